@@ -1,0 +1,9 @@
+// The values are newlib's.
+export const EPERM = 1;
+export const EIO = 5;
+export const EBUSY = 16;
+export const ENODEV = 19;
+export const EINVAL = 22;
+export const ENOSPC = 28;
+export const ETIME = 62;
+export const EINPROGRESS = 119;

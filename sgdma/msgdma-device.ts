@@ -1,0 +1,102 @@
+import type { Hal } from '../hal/hal.js';
+import { numberMacro } from '../hal/system.js';
+import { createOpen } from './devices.js';
+import * as R from './msgdma-regs.js';
+
+export interface alt_msgdma_dev {
+  name: string;
+  csr_base: number;
+  /** The three bases below are 0 where the engine lacks that port. */
+  descriptor_base: number;
+  response_base: number;
+  prefetcher_base: number;
+  max_byte: number;
+  descriptor_fifo_depth: number;
+  data_width: number;
+  enhanced_features: number;
+  callback: (() => void) | null;
+  control: number;
+}
+
+export interface MsgdmaDeviceCalls {
+  /** The name is the CSR's, such as `/dev/msgdma_rx_csr`. Null, with `hal.errno` ENODEV, if there is none. */
+  alt_msgdma_open(name: string): alt_msgdma_dev | null;
+  alt_msgdma_init(dev: alt_msgdma_dev, ic_id: number, irq: number): void;
+  alt_msgdma_register_callback<T>(
+    dev: alt_msgdma_dev,
+    callback: ((context: T) => void) | null,
+    control: number,
+    context?: T,
+  ): void;
+}
+
+/** Microseconds for a reset or a synchronous transfer. */
+export const MSGDMA_TIMEOUT = 5000;
+
+export function resetMsgdma(hal: Hal, dev: alt_msgdma_dev): void {
+  if (dev.prefetcher_base) {
+    const reset = R.ALT_MSGDMA_PREFETCHER_CTRL_RESET_SET_MASK;
+    hal.IOWR_32DIRECT(dev.prefetcher_base, R.ALT_MSGDMA_PREFETCHER_CONTROL_OFST, reset);
+    hal.poll(dev.prefetcher_base + R.ALT_MSGDMA_PREFETCHER_CONTROL_OFST, reset, 0, MSGDMA_TIMEOUT);
+    clearIrq(hal, dev); // The prefetcher's reset leaves its IRQ set.
+  }
+  hal.IOWR_32DIRECT(dev.csr_base, R.ALTERA_MSGDMA_CSR_CONTROL_REG, R.ALTERA_MSGDMA_CSR_RESET_MASK);
+  hal.poll(dev.csr_base + R.ALTERA_MSGDMA_CSR_STATUS_REG, R.ALTERA_MSGDMA_CSR_RESET_STATE_MASK, 0, MSGDMA_TIMEOUT);
+}
+
+function clearIrq(hal: Hal, dev: alt_msgdma_dev): void {
+  if (dev.prefetcher_base) {
+    hal.IOWR_32DIRECT(
+      dev.prefetcher_base,
+      R.ALT_MSGDMA_PREFETCHER_STATUS_OFST,
+      R.ALT_MSGDMA_PREFETCHER_STATUS_IRQ_SET_MASK,
+    );
+  } else {
+    hal.IOWR_32DIRECT(dev.csr_base, R.ALTERA_MSGDMA_CSR_STATUS_REG, R.ALTERA_MSGDMA_CSR_IRQ_SET_MASK);
+  }
+}
+
+export function createMsgdmaDeviceCalls(hal: Hal): MsgdmaDeviceCalls {
+  // The global enable stays on during the callback: a completion while it is off would raise no interrupt.
+  function serve(dev: alt_msgdma_dev): void {
+    clearIrq(hal, dev);
+    dev.callback?.();
+  }
+
+  function init(dev: alt_msgdma_dev, controller: number, irq: number): void {
+    resetMsgdma(hal, dev);
+    hal.IOWR_32DIRECT(dev.csr_base, R.ALTERA_MSGDMA_CSR_CONTROL_REG, R.ALTERA_MSGDMA_CSR_STOP_DESCRIPTORS_MASK);
+    hal.alt_ic_isr_register(controller, irq, serve, dev);
+  }
+
+  return {
+    alt_msgdma_open: createOpen(hal, 'altera_msgdma', (name, csr) => {
+      const macro = (suffix: string): number => numberMacro(hal.system, csr.replace(/CSR$/, suffix));
+      const dev: alt_msgdma_dev = {
+        name,
+        csr_base: macro('CSR_BASE'),
+        descriptor_base: macro('DESCRIPTOR_SLAVE_BASE'),
+        response_base: macro('RESPONSE_BASE'),
+        prefetcher_base: macro('PREFETCHER_CSR_BASE'),
+        max_byte: macro('CSR_MAX_BYTE'),
+        descriptor_fifo_depth: macro('CSR_DESCRIPTOR_FIFO_DEPTH'),
+        data_width: macro('CSR_DATA_WIDTH'),
+        enhanced_features: macro('CSR_ENHANCED_FEATURES'),
+        callback: null,
+        control: 0,
+      };
+      init(dev, 0, macro(dev.prefetcher_base ? 'PREFETCHER_CSR_IRQ' : 'CSR_IRQ'));
+      return dev;
+    }),
+    alt_msgdma_init: init,
+    alt_msgdma_register_callback<T>(
+      dev: alt_msgdma_dev,
+      callback: ((context: T) => void) | null,
+      control: number,
+      context?: T,
+    ) {
+      dev.callback = callback && (() => callback(context as T));
+      dev.control = control;
+    },
+  };
+}
