@@ -25,6 +25,8 @@ export interface Hal extends AlarmCalls, InterruptCalls, MemoryCalls {
   alt_putstr(text: string): number;
   alt_putchar(character: number | string): void;
   alt_printf(template: string, ...values: (number | string)[]): void;
+  /** Lets a simulator account for a frame that firmware had no buffer for. Does nothing on a board. */
+  noteDiscard(): void;
 }
 
 function addressOf(base: number, offset: number): number {
@@ -59,6 +61,7 @@ export function createHal(platform: Platform): Hal {
     },
     alt_putchar: (character) => platform.print(format('%c', [character])),
     alt_printf: (template, ...values) => platform.print(format(template, values)),
+    noteDiscard: () => platform.noteDiscard?.(),
     ...alarms.calls,
     ...createInterruptCalls(platform, alarms.expire),
     ...createMemoryCalls(platform, system),

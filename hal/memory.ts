@@ -18,8 +18,6 @@ export interface MemoryCalls {
   alt_dcache_flush_all(): void;
   /** `memcpy` from the bus into a new array. Goes through the cache unless the address bypasses it. */
   readBytes(address: number, length: number): Uint8Array;
-  /** `memcpy` from the bus into an array that the caller has. */
-  readInto(address: number, target: Uint8Array): void;
   /** `memcpy` to the bus. */
   writeBytes(address: number, source: Uint8Array): void;
   /** Bytes in live heap blocks, for leak checks. */
@@ -70,7 +68,6 @@ export function createMemoryCalls(platform: Platform, system: SystemMacros): Mem
       platform.readBlock(address, bytes);
       return bytes;
     },
-    readInto: (address, target) => platform.readBlock(address, target),
     writeBytes: (address, source) => platform.writeBlock(address, source),
     heapUsed: heap.used,
   };

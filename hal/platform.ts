@@ -34,4 +34,6 @@ export interface Platform {
   system(): string;
   /** Optional. Tells a simulator about a heap block, so that it can name an overrun. Size 0 means freed. */
   noteAllocation?(address: number, size: number): void;
+  /** Optional. Tells a simulator that firmware threw away a frame for want of a buffer. */
+  noteDiscard?(): void;
 }

@@ -65,7 +65,11 @@ export function createSgdmaDescriptorCalls(hal: Hal): SgdmaDescriptorCalls {
     writeAddressField(field.read_addr, readAddress);
     writeAddressField(field.write_addr, writeAddress);
     writeAddressField(field.next, next);
-    hal.IOWR_32DIRECT(desc, field.bytes_to_transfer, (length & 0xffff) | ((readBurst & 0xff) << 16) | (writeBurst << 24));
+    hal.IOWR_32DIRECT(
+      desc,
+      field.bytes_to_transfer,
+      (length & 0xffff) | ((readBurst & 0xff) << 16) | (writeBurst << 24),
+    );
     const control =
       OWNED |
       (eop ? R.ALTERA_AVALON_SGDMA_DESCRIPTOR_CONTROL_GENERATE_EOP_MSK : 0) |

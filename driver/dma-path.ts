@@ -1,0 +1,28 @@
+// The seam between the TSE driver and its two kinds of DMA.
+
+export interface Receiver {
+  /** The address, as the DMA sees it, of the buffer that `slot` should fill next. */
+  bufferFor(slot: number): number;
+  /** `more` says that the frame goes on in the next slot. */
+  completed(slot: number, bytes: number, error: boolean, more: boolean): void;
+  /** The DMA is running again, so there is time to hand frames on. */
+  drained(): void;
+}
+
+export interface DmaPath {
+  /** Receive buffers that the DMA holds. */
+  slots: number;
+  /** Memory needed for descriptors, on a boundary of DESCRIPTOR_ALIGNMENT. */
+  descriptorBytes: number;
+  /** What a buffer's address must be a multiple of. */
+  alignment: number;
+  /** The console line for a started receiver. */
+  banner: string;
+  start(descriptors: number, receiver: Receiver): void;
+  /** Returns once the DMA has read the buffer. False if it never did; it is then reset. */
+  send(address: number, length: number): boolean;
+  /** Leaves both engines idle, holding no buffer. */
+  stop(): void;
+}
+
+export const DESCRIPTOR_ALIGNMENT = 64;

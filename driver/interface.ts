@@ -1,0 +1,93 @@
+// An interface in frames and callbacks, and the controls that the C driver lacks.
+import type { Channel } from './channel.js';
+import * as C from './constants.js';
+import { applyFilter, groupAddress, hashCode, type MacAddress } from './filter.js';
+import type { Link } from './link-monitor.js';
+import { changeConfig, readConfig } from './mac.js';
+import { takeAt } from './packets.js';
+import type { Stack } from './receiver.js';
+import * as R from './registers.js';
+import type { MacStatistics } from './statistics.js';
+import type { NET } from './types.js';
+
+/** Frames here start at the destination address, with no pad and no FCS. */
+export interface TseInterface {
+  readonly net: NET;
+  readonly address: Uint8Array;
+  /** SUCCESS, SEND_DROPPED or ENP_RESOURCE. */
+  send(frame: Uint8Array): number;
+  /** The oldest waiting frame, or null. */
+  receive(): Uint8Array | null;
+  /** The handler runs in the receive interrupt, and takes frames before they wait in `rcvdq`. */
+  onReceive(handler: (frame: Uint8Array) => void): void;
+  link(): Link | null;
+  /** The handler runs in an alarm, after the MAC has been set to the new link. */
+  onLinkChange(handler: (link: Link | null) => void): void;
+  setPromiscuous(on: boolean): void;
+  /** SUCCESS, or ENP_PARAM for what is no multicast address. */
+  joinGroup(group: MacAddress): number;
+  leaveGroup(group: MacAddress): number;
+  statistics(): MacStatistics;
+  /** Stops all traffic until a magic packet comes. False after `timeout` microseconds, or if the MAC cannot sleep. */
+  sleepUntilMagicPacket(timeout: number): boolean;
+  close(): void;
+}
+
+const SLEEP_BITS = R.ALTERA_TSEMAC_CMD_MAGIC_ENA_MSK | R.ALTERA_TSEMAC_CMD_SLEEP_MSK;
+
+/** Takes the oldest packet of `net` off the queue and frees it. */
+export function takeFrame({ hal, pool, rcvdq }: Stack, net: NET): Uint8Array | null {
+  let index = 0;
+  while (index < rcvdq.q_len && rcvdq.packets[index].net !== net) index++;
+  const packet = takeAt(rcvdq, index);
+  if (!packet) return null;
+  const header = C.ALTERA_TSE_MIN_MTU_SIZE;
+  const frame = hal.readBytes(packet.nb_prot - header, packet.nb_plen + header);
+  pool.free(packet);
+  return frame;
+}
+
+export function createInterface(stack: Stack, channel: Channel): TseInterface {
+  const { net, port, monitor, filter } = channel;
+  const { pmac } = port;
+
+  function setGroup(group: MacAddress, joined: boolean): number {
+    const address = groupAddress(group);
+    if (!address) return C.ENP_PARAM;
+    if (joined) filter.groups[address.join()] = hashCode(address);
+    else delete filter.groups[address.join()];
+    applyFilter(port, filter);
+    return C.SUCCESS;
+  }
+
+  return {
+    net,
+    address: net.n_mib.ifPhysAddress,
+    send: (frame) => channel.send(frame, 0, frame.length),
+    receive: () => takeFrame(stack, net),
+    onReceive(handler) {
+      channel.onReceive = handler;
+      for (let frame = takeFrame(stack, net); frame; frame = takeFrame(stack, net)) handler(frame);
+    },
+    link: () => monitor.link,
+    onLinkChange(handler) {
+      monitor.onChange = handler;
+    },
+    setPromiscuous(on) {
+      filter.promiscuous = on;
+      applyFilter(port, filter);
+    },
+    joinGroup: (group) => setGroup(group, true),
+    leaveGroup: (group) => setGroup(group, false),
+    statistics: monitor.statistics,
+    sleepUntilMagicPacket(timeout) {
+      const wakeup = R.ALTERA_TSEMAC_CMD_WAKEUP_MSK;
+      changeConfig(pmac, 0, SLEEP_BITS);
+      const asleep = (readConfig(pmac) & SLEEP_BITS) === SLEEP_BITS;
+      const woken = asleep && pmac.hal.poll(pmac.base + R.ALTERA_TSEMAC_CMD_CONFIG_REG * 4, wakeup, wakeup, timeout);
+      changeConfig(pmac, SLEEP_BITS, 0);
+      return woken;
+    },
+    close: channel.close,
+  };
+}

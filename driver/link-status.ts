@@ -1,0 +1,30 @@
+// The link status word, and the TSE_PHY_SPEED_* codes that it stands for.
+import * as C from './constants.js';
+
+export const NO_LINK = 0;
+export const MODE_BITS = 0xf;
+export const FALLBACK_MODE = C.ALT_TSE_LINK_100 | C.ALT_TSE_LINK_FULL_DUPLEX;
+
+export function isSpeed(speed: number): boolean {
+  return speed === C.TSE_PHY_SPEED_10 || speed === C.TSE_PHY_SPEED_100 || speed === C.TSE_PHY_SPEED_1000;
+}
+
+export function statusWord(speed: number, fullDuplex: number | boolean): number {
+  const speedBit = isSpeed(speed) ? C.ALT_TSE_LINK_10 >> speed : C.ALT_TSE_E_INVALID_SPEED;
+  return speedBit | (fullDuplex ? C.ALT_TSE_LINK_FULL_DUPLEX : 0);
+}
+
+export function speedOf(status: number): number {
+  const bits = status & (C.ALT_TSE_LINK_10 | C.ALT_TSE_LINK_100 | C.ALT_TSE_LINK_1000 | C.ALT_TSE_E_INVALID_SPEED);
+  if (bits === C.ALT_TSE_LINK_1000) return C.TSE_PHY_SPEED_1000;
+  if (bits === C.ALT_TSE_LINK_100) return C.TSE_PHY_SPEED_100;
+  return bits === C.ALT_TSE_LINK_10 ? C.TSE_PHY_SPEED_10 : C.TSE_PHY_SPEED_INVALID;
+}
+
+export function megabits(speed: number): number {
+  return [10, 100, 1000][speed];
+}
+
+export function describeMode(status: number): string {
+  return `Speed = ${megabits(speedOf(status))}, Duplex = ${status & C.ALT_TSE_LINK_FULL_DUPLEX ? 'Full' : 'Half'}`;
+}

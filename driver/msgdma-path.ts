@@ -1,0 +1,146 @@
+import type { Hal } from '../hal/hal.js';
+import {
+  type alt_msgdma_descriptor,
+  controlOffset,
+  descriptorSize,
+  runPrefetcher,
+  writeToMemory,
+  writeToPort,
+} from '../sgdma/msgdma-descriptors.js';
+import { type alt_msgdma_dev, MSGDMA_TIMEOUT, type MsgdmaDeviceCalls, resetMsgdma } from '../sgdma/msgdma-device.js';
+import * as R from '../sgdma/msgdma-regs.js';
+import { alt_msgdma_prefetcher_standard_descriptor as field } from '../sgdma/msgdma-regs.js';
+import * as C from './constants.js';
+import type { DmaPath, Receiver } from './dma-path.js';
+
+const OWNED = R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_OWNED_BY_HW_MASK;
+const RECEIVE_CONTROL =
+  R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_END_ON_EOP_MASK | R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_TRANSFER_COMPLETE_IRQ_MASK;
+
+/** An engine as a queue of transfers, whether it takes them through a port or from memory. */
+interface Queue {
+  post(desc: alt_msgdma_descriptor): void;
+  /** The oldest finished transfer, if there is one. */
+  take(): { bytes: number; status: number } | null;
+  awaitAll(timeout: number): boolean;
+}
+
+function portQueue(hal: Hal, dev: alt_msgdma_dev, interrupts: boolean): Queue {
+  const control = interrupts ? R.ALTERA_MSGDMA_CSR_GLOBAL_INTERRUPT_MASK : 0;
+  hal.IOWR_32DIRECT(dev.csr_base, R.ALTERA_MSGDMA_CSR_CONTROL_REG, control);
+  return {
+    post: (desc) => writeToPort(hal, dev, desc),
+    take() {
+      // Reading an empty response port would stall the bus.
+      if (!dev.response_base || !hal.IORD_32DIRECT(dev.csr_base, R.ALTERA_MSGDMA_CSR_RESPONSE_FILL_LEVEL_REG))
+        return null;
+      const bytes = hal.IORD_32DIRECT(dev.response_base, R.ALTERA_MSGDMA_RESPONSE_ACTUAL_BYTES_TRANSFERRED_REG);
+      return { bytes, status: hal.IORD_32DIRECT(dev.response_base, R.ALTERA_MSGDMA_RESPONSE_ERRORS_REG) };
+    },
+    awaitAll: (timeout) => hal.poll(dev.csr_base, R.ALTERA_MSGDMA_CSR_BUSY_MASK, 0, timeout),
+  };
+}
+
+/** A ring with one entry more than is ever posted, so that the prefetcher always stops after the newest. */
+function ringQueue(hal: Hal, dev: alt_msgdma_dev, interrupts: boolean, ring: number, entries: number): Queue {
+  const at = (count: number): number => ring + (count % entries) * descriptorSize(dev);
+  const controlWord = controlOffset(dev);
+  const control = interrupts ? R.ALT_MSGDMA_PREFETCHER_CTRL_GLOBAL_INTR_EN_SET_MASK : 0;
+  let posted = 0;
+  let taken = 0;
+  for (let entry = 0; entry < entries; entry++) writeToMemory(hal, dev, at(entry), at(entry + 1), {});
+  return {
+    post(desc) {
+      // A prefetcher that is still running would fetch this entry, and then be started on it again.
+      hal.poll(dev.prefetcher_base, R.ALT_MSGDMA_PREFETCHER_CTRL_RUN_SET_MASK, 0, MSGDMA_TIMEOUT);
+      desc.control = (desc.control ?? 0) | OWNED;
+      writeToMemory(hal, dev, at(posted), at(posted + 1), desc);
+      runPrefetcher(hal, dev, at(posted++), control);
+    },
+    take() {
+      if (taken === posted || hal.IORD_32DIRECT(at(taken), controlWord) & OWNED) return null;
+      const desc = at(taken++);
+      return { bytes: hal.IORD_32DIRECT(desc, field.bytes_transferred), status: hal.IORD_16DIRECT(desc, field.status) };
+    },
+    awaitAll: (timeout) => hal.poll(at(posted - 1) + controlWord, OWNED, 0, timeout),
+  };
+}
+
+export function createMsgdmaPath(
+  hal: Hal,
+  msgdma: MsgdmaDeviceCalls,
+  tx: alt_msgdma_dev,
+  rx: alt_msgdma_dev,
+  bufferBytes: number,
+  wantedSlots = C.ALTERA_TSE_MSGDMA_RX_DESC_CHAIN_SIZE - 1,
+): DmaPath {
+  const slots = Math.min(wantedSlots, rx.descriptor_fifo_depth);
+  const txEntries = Math.ceil(bufferBytes / tx.max_byte) + 1;
+  const ringBytes = (dev: alt_msgdma_dev, entries: number): number =>
+    dev.prefetcher_base ? entries * descriptorSize(dev) : 0;
+  const rxRingBytes = ringBytes(rx, slots + 1 + ((slots + 1) % 2)); // An even count keeps the send ring aligned.
+  let txRing = 0;
+  let sending: Queue;
+
+  function openQueue(dev: alt_msgdma_dev, ring: number, entries: number): Queue {
+    resetMsgdma(hal, dev);
+    return dev.prefetcher_base ? ringQueue(hal, dev, dev === rx, ring, entries) : portQueue(hal, dev, dev === rx);
+  }
+
+  function startReceiving(queue: Queue, receiver: Receiver): void {
+    const length = Math.min(rx.max_byte, bufferBytes);
+    const post = (slot: number): void =>
+      queue.post({ write_address: receiver.bufferFor(slot), transfer_length: length, control: RECEIVE_CONTROL });
+    let slot = 0;
+    function receive(): void {
+      // One round at most, so that frames are handed on even while more keep coming.
+      for (let count = 0; count < slots; count++) {
+        const result = queue.take();
+        if (!result) break;
+        const error = (result.status & R.ALTERA_MSGDMA_RESPONSE_ERROR_MASK) !== 0;
+        const more = (result.status & R.ALTERA_MSGDMA_RESPONSE_EARLY_TERMINATION_MASK) !== 0;
+        receiver.completed(slot, result.bytes, error, more);
+        post(slot);
+        slot = (slot + 1) % slots;
+      }
+      receiver.drained();
+    }
+    msgdma.alt_msgdma_register_callback(rx, receive, 0);
+    for (let first = 0; first < slots; first++) post(first);
+  }
+
+  return {
+    slots,
+    descriptorBytes: rxRingBytes + ringBytes(tx, txEntries),
+    alignment: tx.data_width / 8,
+    banner: `[tse_msgdma_read_init] RX descriptor chain desc (${slots + 1} depth) created\n`,
+    start(descriptors, receiver) {
+      txRing = descriptors + rxRingBytes;
+      sending = openQueue(tx, txRing, txEntries);
+      startReceiving(openQueue(rx, descriptors, slots + 1), receiver);
+    },
+    send(address, length) {
+      for (let offset = 0; offset < length; offset += tx.max_byte) {
+        const piece = Math.min(tx.max_byte, length - offset);
+        const control =
+          (offset ? 0 : R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_GENERATE_SOP_MASK) |
+          (offset + piece < length ? 0 : R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_GENERATE_EOP_MASK);
+        sending.post({ read_address: address + offset, transfer_length: piece, control });
+        // A short descriptor FIFO must drain before it takes more.
+        const isFull = (offset / tx.max_byte + 1) % tx.descriptor_fifo_depth === 0;
+        if (!isFull && offset + piece < length) continue;
+        if (!sending.awaitAll(C.ALTERA_TSE_MSGDMA_BUSY_TIME_OUT_CNT)) {
+          sending = openQueue(tx, txRing, txEntries);
+          return false;
+        }
+        while (sending.take());
+      }
+      return true;
+    },
+    stop() {
+      msgdma.alt_msgdma_register_callback(rx, null, 0);
+      resetMsgdma(hal, rx);
+      resetMsgdma(hal, tx);
+    },
+  };
+}
