@@ -1,0 +1,227 @@
+import type { Platform } from '../../hal/platform.js';
+import { SECOND, TimeUp } from '../core/clock.js';
+import type { EventType, Listener } from '../core/events.js';
+import { choose, type Duration, hex, InputError, parseDuration } from '../core/text.js';
+import { DIAGNOSTIC_CODES, type Diagnostic, type DiagnosticCode, type Drop } from '../diagnostics/codes.js';
+import { type PartnerOptions, parseLinkMode } from '../network/far-end.js';
+import type { LinkMode } from '../network/link.js';
+import { GmiiPort } from '../pcs/gmii-port.js';
+import type { Pcs } from '../pcs/pcs.js';
+import { JtagUart } from '../peripherals/serial.js';
+import { findChip } from '../phy/chips/index.js';
+import type { PhyDefinition } from '../phy/definition.js';
+import { completeBoard } from './complete.js';
+import { LineView, type PcsCore, type Port, PortView } from './port.js';
+import { describeBoard, PRESETS } from './presets.js';
+import type { BoardDescription, BoardSpec } from './schema.js';
+import { Soc } from './soc.js';
+
+/** A part number with an optional MDIO address, as `dp83848c@1`, or a model of your own. */
+export type PhyChoice = string | PhyDefinition | { model: PhyDefinition; address: number };
+
+export interface BoardOptions {
+  /** The name of a ready board, or a description. */
+  board?: string | BoardDescription;
+  /** One for each port, in order. */
+  phy?: PhyChoice | readonly PhyChoice[];
+  /** The best mode that every far end offers. */
+  link?: LinkMode | 'down';
+  partner?: PartnerOptions;
+  seed?: number;
+  sharesClockWith?: Board;
+  silence?: readonly DiagnosticCode[];
+  /** A fault: our driver's pool has no buffers beyond those that its DMAs hold. */
+  emptyPacketPool?: boolean;
+}
+
+export interface Board {
+  /** Give this to `createHal`. Calls on it move the clock. */
+  readonly platform: Platform;
+  readonly ports: readonly Port[];
+  readonly pcsCores: readonly PcsCore[];
+  /** Nanoseconds since power-on. */
+  readonly time: number;
+  /** The latest lines that firmware has printed, at least 10,000 of them. */
+  readonly console: string[];
+  /** Both include what would be wrong if the run ended now. */
+  readonly diagnostics: Diagnostic[];
+  readonly drops: Drop[];
+  /** Lets time pass, with interrupts and alarms running. */
+  run(duration: Duration): void;
+  /** As `run`, until the condition holds. False if `limit` (default 10 s) passes first. */
+  runUntil(condition: () => boolean, limit?: Duration): boolean;
+  /** Calls `action` after a delay, whatever firmware is doing then. */
+  after(delay: Duration, action: () => void): void;
+  /** Runs firmware that may never return, and ends it at `limit`. True if it returned. */
+  limit(limit: Duration, firmware: () => void): boolean;
+  /** Returns the call that unsubscribes. */
+  on<Type extends EventType>(type: Type, listener: Listener<Type>): () => void;
+  hardReset(): void;
+  /** A fault: the CPU sees each interrupt this much later. */
+  delayInterrupts(delay: Duration): void;
+  /** Puts bytes into RAM or flash, in no time. */
+  load(address: number, bytes: Uint8Array): void;
+  /** Types at the first JTAG UART, or else the first UART. */
+  type(text: string | Uint8Array): void;
+}
+
+const DEFAULT_LIMIT = 10 * SECOND;
+
+function parsePhy(choice: PhyChoice): { model: PhyDefinition; address?: number } {
+  if (typeof choice !== 'string') return 'model' in choice ? choice : { model: choice };
+  const [name, at] = choice.split('@');
+  return { model: findChip(name.trim()), address: at === undefined ? undefined : at.trim() ? Number(at) : Number.NaN };
+}
+
+/** The description with the chosen PHYs in it, and their models. */
+function choosePhys(description: BoardSpec, choices: readonly PhyChoice[]): [BoardSpec, (PhyDefinition | undefined)[]] {
+  const chosen = choices.map(parsePhy);
+  const places = description.macs.filter(({ phy }) => phy);
+  if (chosen.length > places.length)
+    throw new InputError(`${chosen.length} PHYs were named, but this board has ${places.length}.`);
+  const models = description.macs.map((mac) => {
+    if (!mac.phy) return undefined;
+    const { model = findChip(mac.phy.model), address = mac.phy.address } = chosen[places.indexOf(mac)] ?? {};
+    if (!(Number.isInteger(address) && address >= 0 && address < 32))
+      throw new InputError("A PHY's address is from 0 to 31, as in 88e1111@0x10.");
+    // Straps are for the chip that they were written for.
+    const straps = model.name === mac.phy.model.toLowerCase() ? mac.phy.straps : undefined;
+    mac.phy = { ...mac.phy, model: model.name, address, straps };
+    return model;
+  });
+  return [chosen.length ? completeBoard(description) : description, models];
+}
+
+export function resolveBoard(board: BoardOptions['board'] = 'default'): BoardSpec {
+  if (typeof board !== 'string') return completeBoard(board);
+  return completeBoard({ ...describeBoard(choose('board', board, PRESETS)), name: board.toLowerCase() });
+}
+
+/** A Board, with its hardware in reach of the runner and the recorders. */
+export class SimulatedBoard implements Board {
+  readonly soc: Soc;
+  readonly platform: Platform;
+  readonly ports: Port[];
+  readonly pcsCores: PcsCore[];
+  /** Moves time on. A CPU that runs a compiled program takes this over. */
+  advance: (until: number, done?: () => boolean) => void;
+
+  constructor({
+    board,
+    phy = [],
+    link,
+    partner,
+    seed = 1,
+    sharesClockWith,
+    silence = [],
+    emptyPacketPool,
+  }: BoardOptions) {
+    const [spec, models] = choosePhys(resolveBoard(board), [phy].flat());
+    const soc = new Soc(spec, seed, models, (sharesClockWith as SimulatedBoard | undefined)?.soc);
+    const { context } = soc;
+    this.soc = soc;
+    this.platform = soc.cpu;
+    this.ports = soc.ports.map((port) => new PortView(port));
+    this.pcsCores = soc.pcsCores.map((line) =>
+      Object.assign(new LineView(line), { gmii: new GmiiPort(context, line.name, line.pcs as Pcs) }),
+    );
+    this.advance = (until, done) => {
+      while (context.clock.next <= until && context.clock.next < Infinity && !done?.()) context.clock.step();
+      if (!done?.()) context.clock.runUntil(until);
+    };
+    const mode = link && parseLinkMode(link);
+    for (const port of [...this.ports, ...this.pcsCores]) {
+      if (mode === 'down') port.unplug();
+      else if (mode || partner) port.farEnd.setMode(mode ?? '1000-full', partner);
+    }
+    for (const code of silence) {
+      choose('diagnostic code', code, DIAGNOSTIC_CODES);
+      context.diagnostics.silenced.add(code.toLowerCase());
+    }
+    if (emptyPacketPool) soc.macros.TSE_SPARE_BUFFERS = 0;
+  }
+
+  get time(): number {
+    return this.soc.context.clock.now;
+  }
+
+  get console(): string[] {
+    return this.soc.system.console.lines;
+  }
+
+  get diagnostics(): Diagnostic[] {
+    return this.soc.context.diagnostics.summary().diagnostics;
+  }
+
+  get drops(): Drop[] {
+    return this.soc.context.diagnostics.summary().drops;
+  }
+
+  run(duration: Duration): void {
+    this.untilStopped(() => this.advance(this.time + parseDuration(duration)));
+  }
+
+  runUntil(condition: () => boolean, limit: Duration = DEFAULT_LIMIT): boolean {
+    this.untilStopped(() => this.advance(this.time + parseDuration(limit), condition));
+    return condition();
+  }
+
+  after(delay: Duration, action: () => void): void {
+    this.soc.context.clock.timer(action).after(parseDuration(delay));
+  }
+
+  limit(limit: Duration, firmware: () => void): boolean {
+    const { clock } = this.soc.context;
+    clock.stopAt(clock.now + parseDuration(limit));
+    try {
+      return this.untilStopped(firmware);
+    } finally {
+      clock.resume();
+    }
+  }
+
+  on<Type extends EventType>(type: Type, listener: Listener<Type>): () => void {
+    return this.soc.context.events.on(type, listener);
+  }
+
+  hardReset(): void {
+    this.soc.hardReset();
+  }
+
+  delayInterrupts(delay: Duration): void {
+    this.soc.system.interrupts.delay = parseDuration(delay);
+    this.soc.context.hindered = true;
+  }
+
+  load(address: number, bytes: Uint8Array): void {
+    const physical = this.soc.system.physical(address);
+    const region = this.soc.system.bus.find(physical);
+    if (!region?.memory || physical + bytes.length > region.end) {
+      throw new InputError(`This board has no memory for the ${bytes.length} bytes at ${hex(address)}.`);
+    }
+    region.memory.writeBytes(physical - region.base, bytes, 0, bytes.length);
+  }
+
+  type(text: string | Uint8Array): void {
+    const { serials } = this.soc;
+    const serial = serials.find((each) => each instanceof JtagUart) ?? serials[0];
+    if (!serial) throw new InputError('This board has no UART to type at.');
+    serial.type(typeof text === 'string' ? Uint8Array.from(text, (character) => character.charCodeAt(0)) : text);
+  }
+
+  /** False if the time ran out, or the simulator ended the run. Firmware that was cut off never resumes. */
+  private untilStopped(action: () => void): boolean {
+    try {
+      action();
+      return true;
+    } catch (error) {
+      if (!(error instanceof TimeUp)) throw error;
+      this.soc.context.clock.resume();
+      return false;
+    }
+  }
+}
+
+export function createBoard(options: BoardOptions = {}): Board {
+  return new SimulatedBoard(options);
+}

@@ -1,0 +1,154 @@
+import type { Device } from '../core/bus.js';
+import { SECOND } from '../core/clock.js';
+import { Context } from '../core/context.js';
+import { Memory } from '../core/memory.js';
+import { SystemBus } from '../core/system-bus.js';
+import { ScriptCpu } from '../cpu/script-cpu.js';
+import type { Engine } from '../dma/engine.js';
+import type { Streams } from '../dma/mover.js';
+import { Msgdma } from '../dma/msgdma.js';
+import { PrefetchingMsgdma } from '../dma/prefetcher.js';
+import { Sgdma } from '../dma/sgdma.js';
+import { Mac } from '../mac/mac.js';
+import { SharedFifo, type SharedFifos } from '../mac/shared-fifo.js';
+import { StreamPort } from '../mac/stream-port.js';
+import { buildPeripheral } from '../peripherals/index.js';
+import { Serial } from '../peripherals/serial.js';
+import type { PhyDefinition } from '../phy/definition.js';
+import { MdioBus, MdioSpaces } from '../phy/mdio.js';
+import { addressMap, type Window } from './address-map.js';
+import { mdioOwner } from './complete.js';
+import { Line } from './line.js';
+import { BYPASS_BIT, type Macros, systemMacros } from './macros.js';
+import type { BoardSpec, DmaKind, EngineSpec, MacSpec } from './schema.js';
+
+export interface MacPort {
+  spec: MacSpec;
+  mac: Mac;
+  line: Line;
+  mdio?: MdioBus;
+  fifos?: SharedFifos;
+  engines: Engine[];
+  stream?: StreamPort;
+}
+
+const ERASED = 0xff;
+/** An adapter brings the 8-bit stream of a MAC with no FIFO up to this. */
+const ADAPTED_STREAM_BYTES = 4;
+
+/** All the hardware of one board, wired as its description says. */
+export class Soc {
+  readonly context: Context;
+  readonly system: SystemBus;
+  readonly macros: Macros;
+  readonly cpu: ScriptCpu;
+  readonly ports: MacPort[] = [];
+  readonly pcsCores: Line[];
+  readonly serials: Serial[];
+  private readonly windows: Window[];
+
+  constructor(
+    readonly spec: BoardSpec,
+    seed: number,
+    /** The model of each port's PHY. */
+    models: (PhyDefinition | undefined)[],
+    sibling?: Soc,
+  ) {
+    this.context = new Context(seed, SECOND / spec.clockHz, sibling?.context);
+    this.system = new SystemBus(this.context, spec.cpu?.dataCache ?? null, spec.cpu?.bypass ? BYPASS_BIT : 0);
+    this.macros = systemMacros(spec);
+    this.cpu = new ScriptCpu(this.context, this.system, () => this.macros);
+    this.windows = addressMap(spec);
+    for (const { name, base, span, kind } of spec.memories) {
+      this.system.bus.map(name, base, span, {
+        memory: new Memory(span, kind === 'flash' ? ERASED : 0),
+        readOnly: kind === 'flash',
+      });
+    }
+    for (const [index, mac] of spec.macs.entries()) this.ports.push(this.buildPort(mac, models[index]));
+    for (const copier of spec.copiers) this.buildEngine(copier.kind, copier, { width: Infinity });
+    this.pcsCores = spec.pcsCores.map((core) => {
+      const line = new Line(this.context, { ...core, revision: 0x1303 });
+      this.map(core.name, line.pcs as Device);
+      return line;
+    });
+    const peripherals = spec.peripherals.map((each) =>
+      this.map(each.name, buildPeripheral(each, this.context, this.system)),
+    );
+    this.serials = peripherals.filter((device) => device instanceof Serial);
+  }
+
+  /** The board's reset button. Memory keeps its contents. */
+  hardReset(): void {
+    this.cpu.reset();
+    this.system.cache?.reset();
+    for (const { device } of this.system.bus.regions) device?.reset?.();
+    for (const { line, stream } of this.ports) {
+      stream?.reset();
+      line.phy?.reset();
+    }
+  }
+
+  private map(name: string, device: Device): Device {
+    const window = this.windows.find((each) => each.name === name);
+    if (window) this.system.bus.map(name, window.base, window.span, { device });
+    return device;
+  }
+
+  private buildEngine(kind: DmaKind, spec: EngineSpec, streams: Streams): Engine {
+    const engine = new { sgdma: Sgdma, msgdma: Msgdma, 'msgdma-prefetcher': PrefetchingMsgdma }[kind](
+      this.context,
+      this.system,
+      spec,
+      streams,
+    );
+    if (engine instanceof Sgdma) this.map(spec.name, engine);
+    else {
+      this.map(`${spec.name}_csr`, engine);
+      this.map(`${spec.name}_descriptor_slave`, engine.descriptorPort);
+      this.map(`${spec.name}_response`, engine.responsePort);
+      if (engine instanceof PrefetchingMsgdma) this.map(`${spec.name}_prefetcher_csr`, engine.prefetcher);
+    }
+    return engine;
+  }
+
+  private buildFifos({ sharedFifo }: MacSpec): SharedFifos | undefined {
+    const build = ({ name, depth }: { name: string; depth: number }): SharedFifo => {
+      const fifo = new SharedFifo(depth);
+      this.map(`${name}_control`, fifo);
+      this.map(`${name}_fill_level`, fifo.fillLevel);
+      return fifo;
+    };
+    return sharedFifo && { tx: build(sharedFifo.tx), rx: build(sharedFifo.rx) };
+  }
+
+  private buildPort(spec: MacSpec, model?: PhyDefinition): MacPort {
+    const { context, system } = this;
+    const owner = this.ports.find((port) => port.spec.name === mdioOwner(spec));
+    const first = spec.portOf ? owner : undefined;
+    const mdcPeriod = (spec.mdioDivisor * SECOND) / (spec.clockHz ?? this.spec.clockHz);
+    const mdio = owner ? owner.mdio : spec.mdio ? new MdioBus(context, system, spec.name, mdcPeriod) : undefined;
+    const line = new Line(context, spec, model);
+    if (line.phy) mdio?.phys.push(line.phy.core);
+    const fifos = first ? first.fifos : this.buildFifos(spec);
+    const mac = new Mac(
+      context,
+      spec,
+      line.medium,
+      new MdioSpaces(context, spec.name, mdio, line.pcs),
+      fifos,
+      first?.mac,
+    );
+    this.map(spec.name, mac);
+    const width = spec.internalFifo ? spec.fifoWidth / 8 : ADAPTED_STREAM_BYTES;
+    const { dma } = spec;
+    const engines = dma
+      ? [
+          this.buildEngine(dma.kind, dma.tx, { sink: mac.tx.fifo, width }),
+          this.buildEngine(dma.kind, dma.rx, { source: mac.rx.fifo, width }),
+        ]
+      : [];
+    const stream = dma ? undefined : new StreamPort(context, mac, context.cycle / width);
+    return { spec, mac, line, mdio, fifos, engines, stream };
+  }
+}

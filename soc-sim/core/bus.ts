@@ -1,0 +1,221 @@
+import type { Context } from './context.js';
+import type { Memory } from './memory.js';
+import type { RegisterTable } from './registers.js';
+import { hex } from './text.js';
+
+/** A slave with 32-bit registers, addressed by word. */
+export interface Device {
+  readonly registers?: RegisterTable;
+  /** Reading some register can change what it reads next. */
+  readonly latches?: boolean;
+  read(index: number): number;
+  write(index: number, value: number): void;
+  /** The value with no side effect, for reports. */
+  peek?(index: number): number;
+  reset?(): void;
+}
+
+export interface Region {
+  name: string;
+  base: number;
+  /** Just past the last address. */
+  end: number;
+  memory?: Memory;
+  /** Writes to this memory change nothing. */
+  readOnly?: boolean;
+  device?: Device;
+}
+
+/** Told of a CPU write to memory that it has claimed. */
+export type Claimant = (address: number, length: number) => void;
+
+const LOOKUP_SLOTS = 1024;
+const NO_REGION: Region = { name: '', base: 0, end: 0, memory: undefined, readOnly: false, device: undefined };
+
+/** The address map, and the CPU's way to it past the data cache. Time is the caller's business. */
+export class Bus {
+  readonly regions: Region[] = [];
+  readonly claimants: Claimant[] = [];
+  /** Heap blocks that firmware has told us about, by address. */
+  readonly allocations = new Map<number, number>();
+  /** Addresses whose next read someone waits for. A read takes its address out. */
+  readonly unread = new Set<number>();
+  private readonly recent: Region[] = new Array(LOOKUP_SLOTS).fill(NO_REGION);
+
+  constructor(private readonly context: Context) {}
+
+  map(name: string, base: number, span: number, slave: Pick<Region, 'memory' | 'readOnly' | 'device'>): void {
+    this.regions.push({ ...NO_REGION, name, base, end: base + span, ...slave });
+  }
+
+  find(address: number): Region | undefined {
+    const slot = ((address >>> 5) ^ (address >>> 15)) & (LOOKUP_SLOTS - 1);
+    const recent = this.recent[slot];
+    return address >= recent.base && address < recent.end ? recent : this.search(address, slot);
+  }
+
+  private search(address: number, slot: number): Region | undefined {
+    const region = this.regions.find(({ base, end }) => address >= base && address < end);
+    if (region) this.recent[slot] = region;
+    return region;
+  }
+
+  /** `tse_mac.command_config`, `sdram+0x40`, or the bare address. */
+  describe(address: number): string {
+    const region = this.find(address);
+    if (!region) return hex(address);
+    const offset = address - region.base;
+    const register = region.device?.registers?.[offset >> 2];
+    return register ? `${region.name}.${register.name}` : `${region.name}+${hex(offset, 1)}`;
+  }
+
+  /** Unsigned. */
+  read(address: number, width: number): number {
+    if (address & (width - 1)) this.reportMisaligned(address, width);
+    const region = this.find(address);
+    let word = 0;
+    if (this.unread.size) this.markRead(address, width);
+    if (region?.memory) word = region.memory.readWord(address - region.base);
+    else if (region) word = (region.device as Device).read((address - region.base) >> 2);
+    else this.reportUnmapped(address, 'Read from');
+    const value = width === 4 ? word >>> 0 : (word >>> ((address & (4 - width)) << 3)) & (width === 2 ? 0xffff : 0xff);
+    this.trace(region, false, address, width, value, false);
+    return value;
+  }
+
+  write(address: number, width: number, value: number): void {
+    if (address & (width - 1)) this.reportMisaligned(address, width);
+    const region = this.find(address);
+    this.trace(region, true, address, width, value >>> 0, false);
+    if (!region) this.reportUnmapped(address, 'Write to');
+    else if (region.device) this.writeRegister(region, address, width, value);
+    else if (!region.readOnly) {
+      const offset = (address - region.base) & -width;
+      (region.memory as Memory).write(offset, width, value);
+      this.tellClaimants(region, region.base + (offset >>> 0), width);
+    }
+  }
+
+  readBlock(address: number, target: Uint8Array, start: number, length: number): void {
+    const region = this.find(address);
+    if (this.unread.size) this.markRead(address, length);
+    if (region?.memory && address + length <= region.end) {
+      region.memory.readBytes(address - region.base, target, start, length);
+    } else for (let index = 0; index < length; index++) target[start + index] = this.read((address + index) >>> 0, 1);
+  }
+
+  writeBlock(address: number, source: Uint8Array, start: number, length: number): void {
+    const region = this.find(address);
+    if (region?.memory && !region.readOnly && address + length <= region.end) {
+      region.memory.writeBytes(address - region.base, source, start, length);
+      this.tellClaimants(region, address, length);
+    } else for (let index = 0; index < length; index++) this.write((address + index) >>> 0, 1, source[start + index]);
+  }
+
+  trace(
+    region: Region | undefined,
+    write: boolean,
+    address: number,
+    bytes: number,
+    value: number,
+    block: boolean,
+  ): void {
+    const { emit, clock } = this.context;
+    emit.bus?.({ time: clock.now, device: region?.name ?? 'bus', write, address, bytes, value, block });
+  }
+
+  private markRead(address: number, length: number): void {
+    for (const word of this.unread) if (word + 4 > address && word < address + length) this.unread.delete(word);
+  }
+
+  private tellClaimants(region: Region, address: number, length: number): void {
+    if (!(region.memory as Memory).isClaimed(address - region.base, length)) return;
+    for (const claimant of this.claimants) claimant(address, length);
+  }
+
+  private writeRegister(region: Region, address: number, width: number, value: number): void {
+    const device = region.device as Device;
+    const index = (address - region.base) >> 2;
+    if (device.registers && (width !== 4 || device.registers[index]?.readOnly !== false)) {
+      this.checkRegisterWrite(region, address, width);
+    }
+    // These slaves have no byte enables, and the CPU repeats a narrow value across the word.
+    device.write(
+      index,
+      width === 4 ? value | 0 : width === 2 ? (value << 16) | (value & 0xffff) : Math.imul(value & 0xff, 0x01010101),
+    );
+  }
+
+  private checkRegisterWrite(region: Region, address: number, width: number): void {
+    const offset = address - region.base;
+    const register = region.device?.registers?.[offset >> 2];
+    const name = this.describe(address);
+    if (register && !register.readOnly) {
+      // One lane is enough for a register that has no bits beyond it.
+      if (offset & 3 || register.fields.some(({ mask }) => mask >>> (8 * width))) {
+        this.context.diagnostics.report(
+          'narrow-access',
+          region.name,
+          () => ({
+            message: `A ${8 * width}-bit write to ${name} replaced the whole register.`,
+            fix: 'Use IOWR or IOWR_32DIRECT.',
+          }),
+          offset,
+        );
+      }
+      return;
+    }
+    this.context.diagnostics.report(
+      register ? 'read-only-register' : 'reserved-register',
+      region.name,
+      () => ({
+        message: `A write to ${name} (${hex(address)}) did nothing: it is ${register ? 'read-only' : 'reserved'}.`,
+        fix: this.guessOffset(region, offset) ?? 'Check the offset against the register map.',
+      }),
+      offset,
+    );
+  }
+
+  /** What was probably meant, if bytes and words were mixed up. */
+  private guessOffset(region: Region, offset: number): string | undefined {
+    const writable = (index: number): string | undefined => {
+      const register = region.device?.registers?.[index];
+      return register && !register.readOnly ? register.name : undefined;
+    };
+    const asBytes = offset % 16 === 0 && writable(offset / 16);
+    const asWords = writable(offset);
+    const scaled =
+      asBytes && `IORD and IOWR count words: ${asBytes} is word ${hex(offset / 16, 1)}, not ${hex(offset / 4, 1)}.`;
+    const unscaled =
+      asWords && `The DIRECT forms count bytes: ${asWords} is at byte ${hex(offset * 4, 1)}, not ${hex(offset, 1)}.`;
+    return [scaled, unscaled].filter(Boolean).join(' Or: ') || undefined;
+  }
+
+  private reportMisaligned(address: number, width: number): void {
+    const region = this.find(address);
+    this.context.diagnostics.report(
+      'misaligned-access',
+      region?.name ?? 'bus',
+      () => ({
+        message: `A ${8 * width}-bit access at ${hex(address)} lost its low address bits and reached ${this.describe(address - (address % width))}.`,
+        fix: (region && this.guessOffset(region, address - region.base)) ?? `Use a multiple of ${width}.`,
+      }),
+      address,
+    );
+  }
+
+  private reportUnmapped(address: number, verb: string): void {
+    this.context.diagnostics.report(
+      'unmapped-address',
+      'bus',
+      () => {
+        const below = this.regions.filter(({ base }) => base <= address).sort((a, b) => b.base - a.base)[0];
+        return {
+          message: `${verb} ${hex(address)}, where no device is.`,
+          fix: (below && this.guessOffset(below, address - below.base)) ?? 'Take base addresses from hal.system.',
+        };
+      },
+      address >>> 8,
+    );
+  }
+}

@@ -1,0 +1,189 @@
+import type { Bus } from './bus.js';
+import type { Context } from './context.js';
+import { hex } from './text.js';
+
+const EMPTY = -1;
+
+/**
+ * The Nios II/f data cache: direct-mapped, write-back, allocating on a write. Beside each line it keeps two masks
+ * that the chip does not have, a bit for each byte, to tell real harm from a shared line.
+ */
+export class DataCache {
+  readonly lineBits: number;
+  readonly lineBytes: number;
+  readonly lastLine: number;
+  /** The address of each line's contents, over the line size. */
+  readonly tags: Int32Array;
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
+  /** Bytes that the CPU has written and memory lacks. */
+  readonly dirty: Int32Array;
+  /** Bytes that have been written in memory behind the cache's back. */
+  readonly stale: Int32Array;
+  /** Misses so far, for the CPU to charge time for. */
+  misses = 0;
+  private used = 0;
+  private readonly behind: Uint8Array;
+
+  constructor(
+    private readonly context: Context,
+    private readonly bus: Bus,
+    size: number,
+    lineBytes: number,
+  ) {
+    this.lineBytes = lineBytes;
+    this.lineBits = Math.log2(lineBytes);
+    this.lastLine = size / lineBytes - 1;
+    this.tags = new Int32Array(size / lineBytes).fill(EMPTY);
+    this.dirty = new Int32Array(this.tags.length);
+    this.stale = new Int32Array(this.tags.length);
+    this.bytes = new Uint8Array(size);
+    this.words = new Int32Array(this.bytes.buffer);
+    this.behind = new Uint8Array(lineBytes);
+  }
+
+  reset(): void {
+    for (let line = 0; line <= this.lastLine; line++) this.evict(line, false);
+  }
+
+  /** Makes `length` bytes within one line ready to read, and returns where they are in `bytes`. */
+  open(address: number, length: number): number {
+    const line = this.fill(address);
+    if (this.stale[line]) this.checkRead(line, this.maskOf(address, length));
+    return address & (this.bytes.length - 1);
+  }
+
+  /** As `open`, for bytes that the caller is about to write. */
+  openToWrite(address: number, length: number): number {
+    const line = this.fill(address);
+    const mask = this.maskOf(address, length);
+    this.dirty[line] |= mask;
+    this.stale[line] &= ~mask;
+    return address & (this.bytes.length - 1);
+  }
+
+  read(address: number, target: Uint8Array): void {
+    this.eachPiece(address, target.length, (at, length) => {
+      const from = this.open(at, length);
+      target.set(this.bytes.subarray(from, from + length), at - address);
+    });
+  }
+
+  write(address: number, source: Uint8Array): void {
+    this.eachPiece(address, source.length, (at, length) =>
+      this.bytes.set(source.subarray(at - address, at - address + length), this.openToWrite(at, length)),
+    );
+  }
+
+  flush(address: number, length: number, writeBack: boolean): void {
+    if (!this.used) return;
+    if (length < this.bytes.length) {
+      this.eachCached(address, length, (line) => this.evict(line, writeBack));
+      return;
+    }
+    for (let line = 0; line <= this.lastLine; line++) {
+      const start = this.addressOf(line);
+      if (start + this.lineBytes > address && start < address + length) this.evict(line, writeBack);
+    }
+  }
+
+  evict(line: number, writeBack: boolean): void {
+    if (this.tags[line] === EMPTY) return;
+    const address = this.addressOf(line);
+    const wasDirty = this.dirty[line] !== 0;
+    if (writeBack && wasDirty && this.stale[line]) this.checkWriteBack(line);
+    this.tags[line] = EMPTY;
+    this.dirty[line] = 0;
+    this.stale[line] = 0;
+    this.used--;
+    if (writeBack && wasDirty) this.bus.writeBlock(address, this.bytes, line << this.lineBits, this.lineBytes);
+  }
+
+  /** A DMA, or the CPU through the bypass, has written memory. */
+  bypassed(address: number, length: number): void {
+    if (this.used) this.markStale(address, length);
+  }
+
+  /** The first address in a range at which the CPU has written a value that memory lacks, or -1. */
+  firstUnflushed(address: number, length: number): number {
+    return this.used ? this.findUnflushed(address, length) : -1;
+  }
+
+  private markStale(address: number, length: number): void {
+    this.eachCached(address, length, (line, mask) => {
+      this.stale[line] |= mask;
+    });
+  }
+
+  private findUnflushed(address: number, length: number): number {
+    let first = -1;
+    this.eachCached(address, length, (line, mask) => {
+      if (first < 0) first = this.firstDifference(line, mask & this.dirty[line] & ~this.stale[line]);
+    });
+    return first;
+  }
+
+  private addressOf(line: number): number {
+    return (this.tags[line] << this.lineBits) >>> 0;
+  }
+
+  private maskOf(address: number, length: number): number {
+    return (length === 32 ? -1 : (1 << length) - 1) << (address & (this.lineBytes - 1));
+  }
+
+  private fill(address: number): number {
+    const tag = address >>> this.lineBits;
+    const line = tag & this.lastLine;
+    if (this.tags[line] !== tag) {
+      this.evict(line, true);
+      this.tags[line] = tag;
+      this.used++;
+      this.misses++;
+      this.bus.readBlock(this.addressOf(line), this.bytes, line << this.lineBits, this.lineBytes);
+    }
+    return line;
+  }
+
+  private eachPiece(address: number, length: number, action: (at: number, length: number) => void): void {
+    for (let at = address; at < address + length; ) {
+      const piece = Math.min(address + length - at, this.lineBytes - (at & (this.lineBytes - 1)));
+      action(at, piece);
+      at += piece;
+    }
+  }
+
+  private eachCached(address: number, length: number, action: (line: number, mask: number) => void): void {
+    this.eachPiece(address, length, (at, piece) => {
+      const tag = at >>> this.lineBits;
+      if (this.tags[tag & this.lastLine] === tag) action(tag & this.lastLine, this.maskOf(at, piece));
+    });
+  }
+
+  private firstDifference(line: number, mask: number): number {
+    if (!mask) return -1;
+    const address = this.addressOf(line);
+    this.bus.readBlock(address, this.behind, 0, this.lineBytes);
+    const at = this.behind.findIndex(
+      (byte, index) => ((mask >>> index) & 1) === 1 && byte !== this.bytes[(line << this.lineBits) + index],
+    );
+    return at < 0 ? -1 : address + at;
+  }
+
+  private checkRead(line: number, mask: number): void {
+    const address = this.firstDifference(line, mask & this.stale[line]);
+    if (address < 0) return;
+    this.context.diagnostics.report('cache-stale-read', 'data_cache', () => ({
+      message: `The CPU read ${hex(address)} from the cache, but memory there has since been written by a DMA or through the bypass.`,
+      fix: 'Flush the buffer before a DMA fills it, or read it through its uncached address.',
+    }));
+  }
+
+  private checkWriteBack(line: number): void {
+    const address = this.firstDifference(line, this.stale[line]);
+    if (address < 0) return;
+    this.context.diagnostics.report('cache-stale-write', 'data_cache', () => ({
+      message: `A stale cache line was written back over ${hex(address)}, undoing what a DMA or an uncached write had put there.`,
+      fix: `Flush memory before it becomes a descriptor or DMA buffer, and let no other data share its ${this.lineBytes}-byte lines.`,
+    }));
+  }
+}

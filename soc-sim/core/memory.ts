@@ -1,0 +1,91 @@
+import { copyBytes } from './frame.js';
+
+const PAGE_BITS = 16;
+const PAGE_BYTES = 1 << PAGE_BITS;
+const IN_PAGE = PAGE_BYTES - 1;
+const GRANULE_BITS = 5;
+
+class Page {
+  readonly bytes = new Uint8Array(PAGE_BYTES);
+  readonly words = new Int32Array(this.bytes.buffer);
+  /** For each 32 bytes, how many DMA transfers rely on them not changing. */
+  readonly claims = new Uint8Array(PAGE_BYTES >> GRANULE_BITS);
+}
+
+/** Sparse little-endian memory: a page exists once it has been written. Offsets count from its start. */
+export class Memory {
+  private readonly pages: (Page | undefined)[];
+  private readonly blank = new Page();
+
+  /** Erased flash reads as ones. */
+  constructor(
+    span: number,
+    private readonly fill = 0,
+  ) {
+    this.pages = new Array(Math.ceil(span / PAGE_BYTES)).fill(undefined);
+    this.blank.bytes.fill(fill);
+  }
+
+  private page(offset: number): Page {
+    return this.pages[offset >>> PAGE_BITS] ?? this.touch(offset);
+  }
+
+  private touch(offset: number): Page {
+    const page = new Page();
+    page.bytes.fill(this.fill);
+    this.pages[offset >>> PAGE_BITS] = page;
+    return page;
+  }
+
+  /** The word that holds `offset`, signed. */
+  readWord(offset: number): number {
+    return (this.pages[offset >>> PAGE_BITS] ?? this.blank).words[(offset & IN_PAGE) >> 2];
+  }
+
+  write(offset: number, width: number, value: number): void {
+    const page = this.page(offset);
+    const at = offset & IN_PAGE;
+    if (width === 4) page.words[at >> 2] = value;
+    else {
+      page.bytes[at] = value;
+      if (width === 2) page.bytes[at + 1] = value >> 8;
+    }
+  }
+
+  readBytes(offset: number, target: Uint8Array, start: number, length: number): void {
+    for (let done = 0; done < length; ) {
+      const at = offset + done;
+      const piece = Math.min(length - done, PAGE_BYTES - (at & IN_PAGE));
+      copyBytes((this.pages[at >>> PAGE_BITS] ?? this.blank).bytes, at & IN_PAGE, target, start + done, piece);
+      done += piece;
+    }
+  }
+
+  writeBytes(offset: number, source: Uint8Array, start: number, length: number): void {
+    for (let done = 0; done < length; ) {
+      const at = offset + done;
+      const piece = Math.min(length - done, PAGE_BYTES - (at & IN_PAGE));
+      copyBytes(source, start + done, this.page(at).bytes, at & IN_PAGE, piece);
+      done += piece;
+    }
+  }
+
+  /** Adds `change` to the claims on a range. */
+  claim(offset: number, length: number, change: number): void {
+    for (let at = offset & -(1 << GRANULE_BITS); at < offset + length; at += 1 << GRANULE_BITS) {
+      this.page(at).claims[(at & IN_PAGE) >> GRANULE_BITS] += change;
+    }
+  }
+
+  isClaimed(offset: number, length: number): boolean {
+    for (let at = offset & -(1 << GRANULE_BITS); at < offset + length; at += 1 << GRANULE_BITS) {
+      if (this.pages[at >>> PAGE_BITS]?.claims[(at & IN_PAGE) >> GRANULE_BITS]) return true;
+    }
+    return false;
+  }
+
+  /** The live words of the page that holds `offset`, for a CPU to fetch from. */
+  wordsAround(offset: number): { words: Int32Array; start: number } {
+    return { words: this.page(offset).words, start: offset - (offset & IN_PAGE) };
+  }
+}

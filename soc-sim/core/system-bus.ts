@@ -1,0 +1,47 @@
+import { Bus } from './bus.js';
+import { DataCache } from './cache.js';
+import { Console } from './console.js';
+import type { Context } from './context.js';
+import { InterruptLines } from './interrupts.js';
+
+/** What stands between a CPU and the devices. */
+export class SystemBus {
+  readonly bus: Bus;
+  readonly cache?: DataCache;
+  readonly interrupts: InterruptLines;
+  readonly console: Console;
+  /** A slave is holding the CPU in an access, so no interrupt can be taken. */
+  stalled = false;
+
+  constructor(
+    private readonly context: Context,
+    cache: { size: number; lineSize: number } | null,
+    /** The address bit that bypasses the cache, or 0. */
+    readonly bypass: number,
+  ) {
+    this.bus = new Bus(context);
+    this.cache = cache ? new DataCache(context, this.bus, cache.size, cache.lineSize) : undefined;
+    this.interrupts = new InterruptLines(context);
+    this.console = new Console(context);
+  }
+
+  physical(address: number): number {
+    return (address & ~this.bypass) >>> 0;
+  }
+
+  /** Holds the CPU in its present access, as `waitrequest` does. */
+  stall(duration: number): void {
+    this.stalled = true;
+    try {
+      this.context.clock.advance(duration);
+    } finally {
+      this.stalled = false;
+      this.interrupts.onRaise();
+    }
+  }
+
+  writeUncached(address: number, width: number, value: number): void {
+    this.bus.write(address, width, value);
+    this.cache?.bypassed(address, width);
+  }
+}

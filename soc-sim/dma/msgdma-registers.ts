@@ -1,0 +1,94 @@
+import { layout, register, table, value } from '../core/registers.js';
+
+export const CSR = { status: 0, control: 1, descriptorFill: 2, responseFill: 3, sequence: 4 };
+export const PREFETCHER = { control: 0, pointer: 1, pointerHigh: 2, pollInterval: 3, status: 4 };
+
+const status = layout({
+  BUSY: [0, 1, 'ro'],
+  DESCRIPTORS_EMPTY: [1, 1, 'ro'],
+  DESCRIPTORS_FULL: [2, 1, 'ro'],
+  RESPONSES_EMPTY: [3, 1, 'ro'],
+  RESPONSES_FULL: [4, 1, 'ro'],
+  STOPPED: [5, 1, 'ro'],
+  RESETTING: [6, 1, 'ro'],
+  STOPPED_ON_ERROR: [7, 1, 'ro'],
+  STOPPED_ON_EARLY_TERMINATION: [8, 1, 'ro'],
+  IRQ: [9, 1, 'w1c'],
+});
+const control = layout({
+  STOP: 0,
+  RESET: [1, 1, 'sc'],
+  STOP_ON_ERROR: 2,
+  STOP_ON_EARLY_TERMINATION: 3,
+  GLOBAL_INTERRUPT: 4,
+  STOP_DESCRIPTORS: 5,
+});
+const descriptor = layout({
+  CHANNEL: [0, 8],
+  SOP: 8,
+  EOP: 9,
+  PARK_READS: 10,
+  PARK_WRITES: 11,
+  END_ON_EOP: 12,
+  COMPLETE_IRQ: 14,
+  EARLY_TERMINATION_IRQ: 15,
+  ERROR_MASK: [16, 8],
+  EARLY_DONE: 24,
+  OWNED_BY_HW: 30,
+  GO: 31,
+});
+const prefetcher = layout({ RUN: 0, POLL: 1, RESET: [2, 1, 'sc'], GLOBAL_INTERRUPT: 3, PARK: 4 });
+const prefetcherStatus = layout({ IRQ: [0, 1, 'w1c'] });
+const response = layout({ ERROR: [0, 8, 'ro'], EARLY_TERMINATION: [8, 1, 'ro'] });
+
+export const STATUS = status.bits;
+export const CONTROL = control.bits;
+export const DESCRIPTOR = descriptor.bits;
+export const PREFETCH = prefetcher.bits;
+export const PREFETCH_STATUS = prefetcherStatus.bits;
+export const RESPONSE = response.bits;
+
+export const CSR_REGISTERS = table([
+  register(CSR.status, 'status', status.fields),
+  register(CSR.control, 'control', control.fields),
+  register(CSR.descriptorFill, 'descriptor_fill_level', value(32, 'ro')),
+  register(CSR.responseFill, 'response_fill_level', value(16, 'ro')),
+  register(CSR.sequence, 'sequence_number', value(32, 'ro')),
+]);
+
+export const PREFETCHER_REGISTERS = table([
+  register(PREFETCHER.control, 'control', prefetcher.fields),
+  register(PREFETCHER.pointer, 'next_descriptor_pointer'),
+  register(PREFETCHER.pointerHigh, 'next_descriptor_pointer_high'),
+  register(PREFETCHER.pollInterval, 'poll_interval', value(16)),
+  register(PREFETCHER.status, 'status', prefetcherStatus.fields),
+]);
+
+export const RESPONSE_REGISTERS = table([
+  register(0, 'actual_bytes', value(32, 'ro')),
+  register(1, 'errors', response.fields),
+]);
+
+const portRegisters = (names: string[]): ReturnType<typeof table> =>
+  table([...names.map((name, index) => register(index, name)), register(names.length, 'control', descriptor.fields)]);
+const COMMON = ['read_address', 'write_address', 'length'];
+export const STANDARD_PORT = portRegisters(COMMON);
+export const EXTENDED_PORT = portRegisters([
+  ...COMMON,
+  'sequence_and_bursts',
+  'strides',
+  'read_address_high',
+  'write_address_high',
+]);
+
+/** Word offsets in a descriptor. The control word is the last. */
+export const WORD = {
+  readAddress: 0,
+  writeAddress: 1,
+  length: 2,
+  next: 3,
+  actualBytes: 4,
+  status: 5,
+  portSequence: 3,
+  memorySequence: 7,
+};

@@ -1,0 +1,263 @@
+import type { EngineSpec } from '../board/schema.js';
+import type { Device } from '../core/bus.js';
+import { SECOND } from '../core/clock.js';
+import type { Context } from '../core/context.js';
+import { Queue } from '../core/queue.js';
+import { fieldValue } from '../core/registers.js';
+import type { SystemBus } from '../core/system-bus.js';
+import { hex } from '../core/text.js';
+import { Engine } from './engine.js';
+import { type Streams, Transfer } from './mover.js';
+import {
+  CONTROL,
+  CSR,
+  CSR_REGISTERS,
+  DESCRIPTOR,
+  EXTENDED_PORT,
+  RESPONSE,
+  RESPONSE_REGISTERS,
+  STANDARD_PORT,
+  STATUS,
+  WORD,
+} from './msgdma-registers.js';
+
+const ISSUE_CYCLES = 4;
+const RESET_CYCLES = 8;
+/** How long a stalled access is given before the CPU counts as hung. */
+const HANG_TIME = 10 * SECOND;
+
+/** The mSGDMA's dispatcher, with its descriptor and response ports. */
+export class Msgdma extends Engine implements Device {
+  readonly registers = CSR_REGISTERS;
+  readonly descriptorPort: Device;
+  readonly responsePort: Device;
+  protected control = 0;
+  private stoppedBy = 0;
+  private resetEndsAt = 0;
+  private sequence = 0;
+  /** Bytes that the queued transfers can take. */
+  private room = 0;
+  private stoppedOn?: { time: number; frameId: number; error: number };
+  private readonly responses = new Queue<{ bytes: number; status: number }>();
+
+  constructor(context: Context, soc: SystemBus, spec: EngineSpec, streams: Streams) {
+    super(context, soc, spec, streams, spec.extended ? 64 : 32);
+    const port = spec.extended ? EXTENDED_PORT : STANDARD_PORT;
+    const words = new Int32Array(port.length);
+    this.descriptorPort = {
+      registers: port,
+      read: () => 0,
+      write: (index, value) => {
+        words[index] = value;
+        if (index === words.length - 1 && value & DESCRIPTOR.GO) this.commit(words);
+      },
+    };
+    this.responsePort = {
+      registers: RESPONSE_REGISTERS,
+      latches: true,
+      read: (index) => this.readResponse(index),
+      write() {},
+    };
+    context.diagnostics.addAudit((reporter) => {
+      const { stoppedOn } = this;
+      if (!stoppedOn || context.clock.now - stoppedOn.time < SECOND / 1000) return;
+      reporter.report('dma-stopped-on-error', spec.name, () => ({
+        message: `Frame ${stoppedOn.frameId} came with rx_err ${hex(stoppedOn.error, 2)}. "Stop on error" stopped the DMA, and reception never resumed.`,
+        fix: 'Leave control bit 2 off, or write control bit 0 as 0 to resume.',
+        time: stoppedOn.time,
+      }));
+    });
+  }
+
+  /** The one that is moving has left the FIFO. */
+  protected get waiting(): number {
+    return this.queue.length - (this.mover.active ? 1 : 0);
+  }
+
+  protected get isFull(): boolean {
+    return this.waiting >= this.spec.descriptorFifoDepth;
+  }
+
+  private get responsesFull(): boolean {
+    return this.responses.length >= 2 * this.spec.descriptorFifoDepth;
+  }
+
+  reset(): void {
+    this.resetDispatcher();
+    this.setIrq(false);
+  }
+
+  read(index: number): number {
+    const { waiting, streams } = this;
+    if (index === CSR.control) return this.control;
+    if (index === CSR.descriptorFill) return (streams.source ? 0 : waiting) | (streams.sink ? 0 : waiting << 16);
+    if (index === CSR.responseFill) return this.responses.length;
+    if (index === CSR.sequence) return (streams.source ? 0 : this.sequence) | (streams.sink ? 0 : this.sequence << 16);
+    if (index !== CSR.status) return 0;
+    return (
+      (this.queue.length ? STATUS.BUSY : 0) |
+      (waiting ? 0 : STATUS.DESCRIPTORS_EMPTY) |
+      (this.isFull ? STATUS.DESCRIPTORS_FULL : 0) |
+      (this.responses.length ? 0 : STATUS.RESPONSES_EMPTY) |
+      (this.responsesFull ? STATUS.RESPONSES_FULL : 0) |
+      (this.control & (CONTROL.STOP | CONTROL.STOP_DESCRIPTORS) ? STATUS.STOPPED : 0) |
+      (this.context.clock.now < this.resetEndsAt ? STATUS.RESETTING : 0) |
+      this.stoppedBy |
+      (this.irq && this.ownsIrq ? STATUS.IRQ : 0)
+    );
+  }
+
+  peek(index: number): number {
+    return this.read(index);
+  }
+
+  write(index: number, value: number): void {
+    if (index === CSR.status && value & STATUS.IRQ && this.ownsIrq) this.setIrq(false);
+    if (index !== CSR.control) return;
+    if (value & CONTROL.RESET) {
+      this.resetDispatcher();
+      if (this.ownsIrq) this.setIrq(false);
+      this.resetEndsAt = this.context.clock.now + RESET_CYCLES * this.context.cycle;
+      // An event, so that a poll looks again then.
+      this.context.clock.timer(() => {}).at(this.resetEndsAt);
+      return;
+    }
+    this.control = value & (CSR_REGISTERS[CSR.control]?.writable ?? 0);
+    if (!(value & CONTROL.STOP)) {
+      this.stoppedBy = 0;
+      this.stoppedOn = undefined;
+    }
+    this.dispatch();
+  }
+
+  /** With a prefetcher, the interrupt is that one's. */
+  protected get ownsIrq(): boolean {
+    return true;
+  }
+
+  protected override isUnread(word: number): boolean {
+    return word < 0 ? this.responses.length > 0 : super.isUnread(word);
+  }
+
+  protected decode(words: Int32Array, address: number): Transfer {
+    const transfer = new Transfer();
+    const control = words[words.length - 1];
+    transfer.descriptor = address;
+    transfer.control = control;
+    transfer.readAddress = words[WORD.readAddress] >>> 0;
+    transfer.writeAddress = words[WORD.writeAddress] >>> 0;
+    // The length counter has one bit more than max_byte needs. Linux's "no limit" of all ones relies on that.
+    transfer.length = (words[WORD.length] >>> 0) % (2 * this.spec.maxBytes);
+    transfer.sequence = this.spec.extended ? words[address < 0 ? WORD.portSequence : WORD.memorySequence] & 0xffff : 0;
+    transfer.sop = (control & DESCRIPTOR.SOP) !== 0;
+    transfer.eop = (control & DESCRIPTOR.EOP) !== 0;
+    transfer.error = (control & DESCRIPTOR.ERROR_MASK) !== 0;
+    transfer.endsOnEop = (control & DESCRIPTOR.END_ON_EOP) !== 0;
+    return transfer;
+  }
+
+  protected push(words: Int32Array, address: number, delayCycles: number): void {
+    const transfer = this.decode(words, address);
+    const asked = words[WORD.length] >>> 0;
+    if (asked !== transfer.length && !this.streams.source) {
+      this.context.diagnostics.report('dma-too-long', this.name, () => ({
+        message: `A descriptor asks for ${asked} bytes, but this DMA is built for ${this.spec.maxBytes} at most, and moved ${transfer.length}.`,
+        fix: 'Split the transfer over several descriptors.',
+      }));
+    }
+    this.room += transfer.length;
+    this.enqueue(transfer, delayCycles);
+  }
+
+  protected dispatch(): void {
+    const next = this.queue.peek();
+    this.showBusy(next !== undefined);
+    if (!next || this.mover.active || this.control & (CONTROL.STOP | CONTROL.STOP_DESCRIPTORS) || this.responsesFull)
+      return;
+    this.sequence = next.sequence;
+    this.mover.start(next, this.room);
+  }
+
+  protected completed(transfer: Transfer): void {
+    const { control, status: error } = transfer;
+    const early = this.streams.source !== undefined && transfer.endsOnEop && !transfer.sawEop;
+    const interrupts =
+      control & DESCRIPTOR.COMPLETE_IRQ ||
+      error & fieldValue(control, DESCRIPTOR.ERROR_MASK) ||
+      (early && control & DESCRIPTOR.EARLY_TERMINATION_IRQ);
+    this.room -= transfer.length;
+    if (error && this.control & CONTROL.STOP_ON_ERROR) {
+      this.stoppedBy |= STATUS.STOPPED_ON_ERROR;
+      this.stoppedOn = { time: this.context.clock.now, frameId: transfer.frameId, error };
+    }
+    if (early && this.control & CONTROL.STOP_ON_EARLY_TERMINATION)
+      this.stoppedBy |= STATUS.STOPPED_ON_EARLY_TERMINATION;
+    if (this.stoppedBy) this.control |= CONTROL.STOP;
+    this.respond(transfer, error | (early ? RESPONSE.EARLY_TERMINATION : 0), Boolean(interrupts));
+    const parks = control & (this.streams.source ? DESCRIPTOR.PARK_WRITES : DESCRIPTOR.PARK_READS);
+    if (parks && !this.queue.length) {
+      this.room += transfer.length;
+      this.enqueue(Object.assign(transfer, { moved: 0, status: 0, sawEop: false }), ISSUE_CYCLES);
+    }
+    this.dispatch();
+  }
+
+  /** With the global enable off, the event is lost. */
+  protected respond(transfer: Transfer, status: number, interrupts: boolean): void {
+    if (this.spec.responseBase !== undefined)
+      this.responses.push({ bytes: this.streams.sink ? 0 : transfer.moved, status });
+    if (interrupts && this.control & CONTROL.GLOBAL_INTERRUPT) this.interrupt(-1);
+  }
+
+  private resetDispatcher(): void {
+    this.abort();
+    this.responses.clear();
+    this.control = this.stoppedBy = this.sequence = this.room = 0;
+    this.stoppedOn = undefined;
+  }
+
+  private commit(words: Int32Array): void {
+    this.waitFor(
+      () => !this.isFull,
+      'A descriptor was written while the descriptor FIFO was full',
+      'Check status bit 2 first.',
+    );
+    this.noteStart();
+    this.push(words, -1, ISSUE_CYCLES);
+    this.dispatch();
+  }
+
+  private readResponse(index: number): number {
+    this.waitFor(
+      () => this.responses.length > 0,
+      'The response port was read while it was empty',
+      'Read the response fill level first.',
+    );
+    if (index === 0) return this.responses.peek()?.bytes ?? 0;
+    const status = this.responses.shift()?.status ?? 0;
+    this.dispatch();
+    return status;
+  }
+
+  /** The port holds the CPU until it is ready. If that never happens, the run ends. */
+  private waitFor(isReady: () => boolean, cause: string, fix: string): void {
+    if (isReady()) return;
+    const { clock, diagnostics } = this.context;
+    const [time, site] = [clock.now, diagnostics.site()];
+    try {
+      while (!isReady() && clock.now < time + HANG_TIME)
+        this.soc.stall(Math.max(0, Math.min(clock.next, time + HANG_TIME) - clock.now));
+    } finally {
+      if (!isReady())
+        diagnostics.report('bus-hang', this.name, () => ({
+          message: `${cause}. That stalls the bus, and the CPU hung.`,
+          fix,
+          time,
+          site,
+        }));
+    }
+    if (isReady()) return;
+    clock.stopAt(clock.now);
+    clock.advance(0);
+  }
+}

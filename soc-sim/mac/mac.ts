@@ -1,0 +1,224 @@
+import type { MacSpec } from '../board/schema.js';
+import type { Device } from '../core/bus.js';
+import { MICROSECOND, type Timer } from '../core/clock.js';
+import type { Context } from '../core/context.js';
+import type { Frame, FrameSink } from '../core/frame.js';
+import type { RegisterTable } from '../core/registers.js';
+import { STANDARD_GAP } from '../network/transmitter.js';
+import {
+  checkCommand,
+  checkHashWrite,
+  checkRunning,
+  ENABLES,
+  LONGEST_GAP,
+  MODE_BITS,
+  SHORTEST_GAP,
+} from './config-checks.js';
+import { LineChecks } from './line-checks.js';
+import type { Medium } from './medium.js';
+import {
+  CMD,
+  COUNTER,
+  type Counters,
+  FIRST_UPPER_HALF,
+  MDIO_REGISTERS,
+  macRegisters,
+  REG,
+  SHARED,
+  WIDE_COUNTERS,
+} from './registers.js';
+import { RxPath } from './rx-path.js';
+import type { SharedFifos } from './shared-fifo.js';
+import { MacState } from './state.js';
+import { TxPath } from './tx-path.js';
+
+/** What the two MDIO spaces lead to. */
+export interface Management {
+  /** Takes the place of space 0. */
+  readonly pcs?: Device;
+  /** A read, if there is no value. */
+  access(space: number, address: number, register: number, value?: number): number;
+}
+
+const RESET_CYCLES = 8;
+/** Firmware may set one threshold at a time on a running MAC, so the checks wait this long for it to finish. */
+const SETTLING_TIME = 100 * MICROSECOND;
+const WORD = 2 ** 32;
+
+/** One port of the MAC: its register block and resets, over the two datapaths. */
+export class Mac implements Device {
+  readonly latches = true;
+  readonly registers: RegisterTable;
+  readonly state: MacState;
+  readonly tx: TxPath;
+  readonly rx: RxPath;
+  /** The later ports of a multiport MAC, which follow this one's shared registers. */
+  private readonly followers: Mac[] = [];
+  private readonly checks: LineChecks;
+  private readonly resetDone: Timer;
+  private readonly settling: Timer;
+  /** The upper halves of the wide counters, as they were when the lower halves were read. */
+  private readonly upperHalves = [0, 0, 0];
+  private readonly outward: FrameSink;
+  /** Stands for the receiver while that is looped back. */
+  private readonly cutOff: FrameSink;
+
+  constructor(
+    private readonly context: Context,
+    spec: MacSpec,
+    private readonly medium: Medium,
+    private readonly management: Management,
+    fifos?: SharedFifos,
+    first?: Mac,
+  ) {
+    this.registers = macRegisters(spec, management.pcs?.registers);
+    this.state = new MacState(context, spec, this.registers, medium, fifos, first?.state);
+    this.checks = new LineChecks(this.state);
+    this.resetDone = context.clock.timer(() => this.finishReset());
+    this.settling = context.clock.timer(() => this.state.config & ENABLES && checkRunning(this.state));
+    const onIdle = (): void => {
+      if (this.state.config & CMD.SW_RESET && !this.resetDone.armed) this.resetDone.after(0);
+    };
+    this.tx = new TxPath(this.state, this.checks, onIdle);
+    this.rx = new RxPath(this.state, this.tx, this.checks, onIdle);
+    this.outward = {
+      begin: () => medium.fromMac.begin(),
+      end: (frame) => medium.fromMac.end(frame && this.atLineSpeed(frame)),
+    };
+    this.cutOff = {
+      begin() {},
+      end: (frame) => frame && context.drop(frame, spec.name, 'rx-disabled', () => 'The MAC was in loopback'),
+    };
+    medium.onChange = () => {
+      this.update();
+      onIdle();
+    };
+    medium.macIsFullDuplex = () => !this.state.halfDuplex;
+    first?.followers.push(this);
+    fifos?.tx.channels.push({ level: () => this.tx.fifo.level, changed: () => this.update() });
+    fifos?.rx.channels.push({ level: () => this.rx.fifo.level, changed: () => this.update() });
+    this.reset();
+  }
+
+  get counters(): Counters {
+    return Object.fromEntries(
+      Object.entries(COUNTER).map(([name, index]) => [name, this.state.counters[index]]),
+    ) as Counters;
+  }
+
+  reset(): void {
+    const { values, counters } = this.state;
+    for (const register of this.registers) if (register) values[register.index] = register.reset;
+    counters.fill(0);
+    this.state.eccStatus = 0;
+    this.resetDone.cancel();
+    this.tx.transmitter.abort();
+    this.tx.fifo.reset();
+    this.rx.active = false;
+    this.rx.fifo.flush();
+    this.management.pcs?.reset?.();
+    this.update();
+    this.tx.flow.reset();
+  }
+
+  /** Call after a change to a pin. */
+  update(): void {
+    const { state, tx, medium } = this;
+    state.derive();
+    const gap = state.shared[REG.tx_ipg_length];
+    const loops = (state.config & CMD.LOOP_ENA) !== 0;
+    const toMac = loops ? this.cutOff : this.rx;
+    if (!state.asleep) state.values[REG.command_config] &= ~CMD.WAKEUP;
+    tx.transmitter.byteTime = state.byteTime;
+    tx.transmitter.halfDuplex = state.halfDuplex && !loops;
+    tx.transmitter.gapBytes = gap >= SHORTEST_GAP && gap <= LONGEST_GAP ? gap : STANDARD_GAP;
+    tx.transmitter.line = loops ? this.rx : this.outward;
+    if (medium.toMac !== toMac) {
+      // Switching the receiver's source cuts off a frame that is arriving.
+      medium.toMac = toMac;
+      this.rx.end();
+    }
+    tx.flow.update();
+  }
+
+  read(index: number): number {
+    if (index >= REG.mdio_space0 && index < REG.smac) return this.manage(index);
+    const wide = WIDE_COUNTERS.findIndex((name) => COUNTER[name] === index);
+    if (wide >= 0) this.upperHalves[wide] = Math.floor(this.state.counters[index] / WORD);
+    return this.peek(index);
+  }
+
+  peek(index: number): number {
+    const { values, shared, counters, spec } = this.state;
+    if (index < REG.aMacID_0) return (SHARED.includes(index) ? shared : values)[index];
+    if (index === REG.tx_cmd_stat || index === REG.rx_cmd_stat || index >= REG.smac) return values[index];
+    if (index >= REG.mdio_space0 && index < REG.mdio_space1)
+      return this.management.pcs?.peek?.(index - REG.mdio_space0) ?? 0;
+    if (index >= REG.hash_table || !spec.statistics) return 0;
+    if (index <= REG.aMacID_1) return values[REG.mac_0 + index - REG.aMacID_0];
+    if (index >= FIRST_UPPER_HALF) return (spec.statistics64 && this.upperHalves[index - FIRST_UPPER_HALF]) || 0;
+    return counters[index] % WORD;
+  }
+
+  write(index: number, value: number): void {
+    const { state } = this;
+    if (index >= REG.mdio_space0 && index < REG.smac) {
+      this.manage(index, value & 0xffff);
+      return;
+    }
+    const before = state.values[index];
+    const writable = this.registers[index]?.writable ?? 0;
+    state.values[index] = (before & ~writable) | (value & writable);
+    if (index === REG.mdio_addr0 || index === REG.mdio_addr1) return;
+    if (index === REG.command_config) this.command(before, value);
+    else if (index >= REG.hash_table && index < REG.mdio_space0) checkHashWrite(state, value);
+    else {
+      this.update();
+      for (const follower of this.followers) follower.update();
+      if (state.config & ENABLES) this.settling.after(SETTLING_TIME);
+    }
+  }
+
+  private atLineSpeed(frame: Frame): Frame | undefined {
+    if (!this.checks.speedsDiffer) return frame;
+    this.checks.lostToSpeed(frame);
+    return undefined;
+  }
+
+  private manage(index: number, value?: number): number {
+    const space = index < REG.mdio_space1 ? 0 : 1;
+    return this.management.access(space, this.state.shared[REG.mdio_addr0 + space], index % MDIO_REGISTERS, value);
+  }
+
+  private command(before: number, written: number): void {
+    const { state } = this;
+    if (written & CMD.CNT_RESET) state.counters.fill(0);
+    if (written & CMD.SW_RESET) {
+      state.values[REG.command_config] = (state.config | CMD.SW_RESET) & ~ENABLES;
+      this.resetDone.after(RESET_CYCLES * this.context.cycle);
+    }
+    this.update();
+    checkCommand(state, before, written);
+    if (!(state.config & ENABLES) || state.config === before) return;
+    if (!(before & ENABLES) || (before ^ state.config) & MODE_BITS) this.checks.modeChosen();
+    checkRunning(state);
+  }
+
+  /** UG-01008 4.1.11. The frames in progress end first, and that takes a line clock. */
+  private finishReset(): void {
+    const { state, medium } = this;
+    if (this.tx.transmitter.active || this.rx.active) return;
+    if (!medium.hasClock()) {
+      this.context.diagnostics.report('reset-no-clock', state.name, () => ({
+        message: `SW_RESET cannot finish, because ${medium.describe()} is powered down or isolated and gives the MAC no clock.`,
+        fix: 'Clear bits 11 and 10 of its register 0 first.',
+        site: null,
+      }));
+      return;
+    }
+    this.rx.fifo.flush();
+    if (medium.isPlugged() || state.config & CMD.LOOP_ENA) state.counters.fill(0);
+    state.values[REG.command_config] &= ~(CMD.SW_RESET | CMD.EXCESS_COL | CMD.LATE_COL);
+    this.tx.flow.reset();
+  }
+}

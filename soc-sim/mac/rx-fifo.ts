@@ -1,0 +1,201 @@
+import { MILLISECOND, type Timer } from '../core/clock.js';
+import { PREAMBLE_BYTES } from '../core/frame.js';
+import { Queue } from '../core/queue.js';
+import { formatDuration, plural } from '../core/text.js';
+import type { Reporter } from '../diagnostics/diagnostics.js';
+import type { FlowControl } from './flow-control.js';
+import { REG } from './registers.js';
+import type { MacState } from './state.js';
+import type { Received, StreamReader, StreamSource } from './stream.js';
+
+/**
+ * The receive FIFO (UG-01008 4.1.6.1). A frame is known only when it ends, so its fate is worked out backwards
+ * from when the reader was ready. The level peaks either then, or just as the reader starts.
+ */
+export class RxFifo implements StreamSource {
+  private readonly frames = new Queue<Received>();
+  private held = 0;
+  private reader?: StreamReader;
+  private limit = 0;
+  private reach = 0;
+  /** Since when the reader has been ready, or since when there has been none. */
+  private since = 0;
+  private movingSince = 0;
+  /** When the preamble of the frame now arriving began, or -1. */
+  private arrivingSince = -1;
+  /** The most of that frame that there was room for when the reader came. */
+  private roomFound = Infinity;
+  /** The latest wait for a reader, and the frames that it has cost. */
+  private gap = 0;
+  private lostInGap = 0;
+  private readonly moved: Timer;
+  private readonly filling: Timer;
+
+  constructor(
+    private readonly state: MacState,
+    private readonly flow: FlowControl,
+  ) {
+    const { clock, diagnostics } = state.context;
+    this.moved = clock.timer(() => this.deliver());
+    this.filling = clock.timer(() => this.flow.setCongested(true));
+    diagnostics.addAudit((reporter) => {
+      this.reportGap(reporter, clock.now - this.since, this.lostInGap);
+      for (const { frame, lastAt } of this.frames) {
+        if (!frame.lost && clock.now - lastAt > MILLISECOND) reporter.countDrop(state.name, 'stuck');
+      }
+    });
+  }
+
+  get level(): number {
+    if (!this.moved.armed) return this.held;
+    const drained = (this.state.context.clock.now - this.movingSince) / (this.reader as StreamReader).byteTime;
+    return this.held - Math.min((this.frames.peek() as Received).held, this.limit, Math.max(0, drained));
+  }
+
+  request(reader: StreamReader, limit: number, reach: number, notBefore: number): void {
+    const { context, rx } = this.state;
+    if (this.arrivingSince >= 0 && this.held + this.arrived() > rx.capacity) {
+      this.roomFound = Math.min(this.roomFound, rx.capacity - this.held);
+    }
+    this.gap = context.clock.now - this.since;
+    if (this.lostInGap) this.reportGap(context.diagnostics, this.gap, this.lostInGap);
+    this.lostInGap = 0;
+    this.reader = reader;
+    this.limit = limit;
+    this.reach = reach;
+    this.since = notBefore;
+    this.move();
+  }
+
+  cancel(): void {
+    if (this.reader) this.since = this.state.context.clock.now;
+    this.reader = undefined;
+    this.moved.cancel();
+  }
+
+  frameBegins(): void {
+    this.arrivingSince = this.state.context.clock.now;
+    this.roomFound = Infinity;
+    this.watchLevel();
+  }
+
+  /** Sets the frame's times, and says how many of its bytes there was room for. */
+  measure(received: Received): number {
+    const { rx, byteTime, context } = this.state;
+    const { now } = context.clock;
+    const cutsThrough = rx.startLevel > 0 && received.length > rx.startLevel;
+    const levelReachedAt = cutsThrough ? this.arrivingSince + (PREAMBLE_BYTES + rx.startLevel) * byteTime : now;
+    received.firstAt = Math.max(levelReachedAt, this.arrivingSince + rx.latency);
+    received.lastAt = now;
+    const flowing = cutsThrough && this.reader && !this.frames.length;
+    const streamed = flowing
+      ? (now - Math.max(this.since, levelReachedAt)) / (this.reader as StreamReader).byteTime
+      : 0;
+    const passed = Math.floor(Math.max(0, Math.min(streamed, this.reach, received.length)));
+    received.held = received.length - passed;
+    return Math.floor(Math.min(this.roomFound, rx.capacity - this.level + passed));
+  }
+
+  push(received: Received): void {
+    const word = this.state.wordBytes;
+    received.held = (Math.min(received.held, received.length) + word - 1) & -word;
+    this.held += received.held;
+    this.frames.push(received);
+    if (!this.moved.armed) this.move();
+    this.showLevel();
+  }
+
+  frameEnds(): void {
+    this.arrivingSince = -1;
+    this.watchLevel();
+  }
+
+  overflowed({ frame, length }: Received): void {
+    const { context, name, rx } = this.state;
+    const { diagnostics } = context;
+    context.drop(frame, name, 'rx-overflow');
+    if (length > rx.capacity && !rx.startLevel) {
+      const message = `A frame of ${length} bytes cannot fit the receive FIFO's ${rx.capacity} in store-and-forward mode.`;
+      this.report(diagnostics, () => message, 'Use cut-through (rx_section_full 16), or build a deeper FIFO.');
+    } else if (!this.reader) this.lostInGap++;
+    else if (this.roomFound !== Infinity) this.reportGap(diagnostics, this.gap, 1);
+    else {
+      const message = 'Frames came faster than they were taken, and the receive FIFO overflowed.';
+      this.report(diagnostics, () => message, 'Use a longer descriptor chain, a deeper FIFO or flow control.');
+    }
+  }
+
+  flush(): void {
+    for (const { frame } of this.frames) this.state.context.drop(frame, this.state.name, 'reset');
+    this.frames.clear();
+    this.held = 0;
+    this.moved.cancel();
+    this.watchLevel();
+    this.showLevel();
+  }
+
+  private arrived(): number {
+    const { context, byteTime } = this.state;
+    return Math.max(0, (context.clock.now - this.arrivingSince) / byteTime - PREAMBLE_BYTES);
+  }
+
+  private move(): void {
+    const received = this.frames.peek();
+    if (!received || !this.reader) return;
+    const piece = Math.min(this.limit, received.length - received.taken);
+    const startsAt = Math.max(this.since, received.firstAt);
+    this.movingSince = Math.max(startsAt, this.state.context.clock.now);
+    this.moved.at(Math.max(startsAt + piece * this.reader.byteTime, received.lastAt));
+  }
+
+  private deliver(): void {
+    const received = this.frames.peek() as Received;
+    const reader = this.reader as StreamReader;
+    const offset = received.taken;
+    const piece = Math.min(this.limit, received.length - offset);
+    received.taken += piece;
+    const stillHeld = Math.min(received.held, received.length - received.taken);
+    this.held -= received.held - stillHeld;
+    received.held = stillHeld;
+    if (received.taken === received.length) this.frames.shift();
+    this.reader = undefined;
+    this.since = this.state.context.clock.now;
+    reader.take(received, offset, piece);
+    this.watchLevel();
+    this.showLevel();
+  }
+
+  /** Asks for a pause at the section-empty level, also in the middle of a frame. */
+  private watchLevel(): void {
+    const { rx, shared, byteTime } = this.state;
+    const streaming = rx.startLevel > 0 && this.reader !== undefined && !this.frames.length;
+    const growing = this.arrivingSince >= 0 && !streaming;
+    const room = rx.alarmLevel ? rx.alarmLevel - this.held - (growing ? this.arrived() : 0) : Infinity;
+    this.flow.setCongested(room <= 0);
+    if (growing && room > 0 && room < shared[REG.frm_length]) this.filling.after(room * byteTime);
+    else this.filling.cancel();
+  }
+
+  private showLevel(): void {
+    const { context, name } = this.state;
+    context.emit.level?.({ time: context.clock.now, device: name, signal: 'rx_fifo', value: this.held });
+  }
+
+  private reportGap(reporter: Reporter, gap: number, lost: number): void {
+    const message = (): string =>
+      `Receive had no descriptor for ${formatDuration(gap)}. The FIFO filled, and ${plural(lost, 'frame')} did not get through whole.`;
+    for (let count = 0; count < lost; count++) {
+      this.report(reporter, message, 'Hand descriptors back sooner, use a longer chain, or turn on flow control.');
+    }
+  }
+
+  private report(reporter: Reporter, message: () => string, fix: string): void {
+    const { context, name } = this.state;
+    reporter.report('rx-overflow', name, () => ({
+      message: message(),
+      fix,
+      severity: context.hindered ? 'warning' : 'error',
+      site: null,
+    }));
+  }
+}

@@ -1,0 +1,159 @@
+import { type Clock, MILLISECOND, SECOND } from '../core/clock.js';
+import { readUint16 } from '../core/frame.js';
+import { type Duration, parseDuration } from '../core/text.js';
+import { DHCP_CLIENT_PORT, DHCP_SERVER_PORT, DhcpServer } from './dhcp.js';
+import type { FarEnd } from './far-end.js';
+import * as P from './packets.js';
+
+export interface PingOptions {
+  /** Default 4. */
+  count?: number;
+  /** Bytes of data in each request; default 56. */
+  size?: number;
+  /** How long to keep asking ARP; default 10 s. */
+  patience?: Duration;
+}
+
+/** Filled in as the simulation runs. */
+export interface PingResult {
+  sent: number;
+  received: number;
+  done: boolean;
+  /** Nanoseconds, for each reply. */
+  roundTrips: number[];
+}
+
+export interface UdpDatagram {
+  from: string;
+  fromPort: number;
+  toPort: number;
+  data: Uint8Array;
+}
+
+const MAC = Uint8Array.of(0x02, 0, 0, 0, 0, 0x01);
+const IP = Uint8Array.of(192, 0, 2, 1);
+const ARP_REQUEST = 1;
+const ARP_REPLY = 2;
+const ECHO_REPLY = 0;
+const ECHO_REQUEST = 8;
+const ARP_INTERVAL = 250 * MILLISECOND;
+const PING_GAP = 10 * MILLISECOND;
+const PING_TIMEOUT = SECOND;
+const DEFAULT_PATIENCE = 10 * SECOND;
+const UDP_SOURCE_PORT = 49152;
+const KEPT_DATAGRAMS = 10_000;
+
+/** The far end's network stack: 192.0.2.1, and also host 1 of whatever /24 it is asked to reach. */
+export class Host {
+  /** The latest datagrams sent to it. */
+  readonly datagrams: UdpDatagram[] = [];
+  readonly dhcp = new DhcpServer(IP);
+  /** Off while something else answers on this cable. */
+  enabled = true;
+  /** Called for each echo reply, as `ping` would print it. */
+  onReply?: (from: string, sequence: number, bytes: number, roundTrip: number) => void;
+  private readonly addresses = new Set([IP.join('.')]);
+  private readonly neighbours = new Map<string, Uint8Array>();
+  private readonly awaitingArp = new Set<() => void>();
+  private readonly awaitingEcho = new Set<(payload: Uint8Array) => void>();
+  private pings = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly station: FarEnd,
+  ) {
+    station.onFrame((frame) => {
+      const type = readUint16(frame, 12);
+      if (type === P.ARP_TYPE && this.enabled) this.takeArp(frame);
+      else if (type === P.IPV4_TYPE && this.enabled) this.takeIp(frame);
+    });
+  }
+
+  ping(address: string, { count = 4, size = 56, patience = DEFAULT_PATIENCE }: PingOptions = {}): PingResult {
+    const result: PingResult = { sent: 0, received: 0, done: false, roundTrips: [] };
+    const identifier = ++this.pings;
+    const data = Uint8Array.from({ length: size }, (_, at) => at);
+    this.resolve(P.parseIp(address), parseDuration(patience), (from, to) => {
+      let expected = new Uint8Array(0) as Uint8Array;
+      let sentAt = 0;
+      const next = this.clock.timer(() => {
+        result.done = !to || result.sent === count;
+        if (!to || result.done) return void this.awaitingEcho.delete(takeReply);
+        expected = P.join(P.be16(identifier), P.be16(++result.sent), data);
+        sentAt = this.clock.now;
+        next.after(PING_TIMEOUT);
+        this.station.send(P.ipFrame(from, to, P.ICMP, P.icmpEcho(ECHO_REQUEST, expected)));
+      });
+      const takeReply = (echoed: Uint8Array): void => {
+        if (!P.sameBytes(echoed, expected)) return;
+        expected = new Uint8Array(0);
+        result.received++;
+        result.roundTrips.push(this.clock.now - sentAt);
+        this.onReply?.(address, result.sent, size + 8, this.clock.now - sentAt);
+        next.after(result.sent === count ? 0 : PING_GAP);
+      };
+      this.awaitingEcho.add(takeReply);
+      next.after(0);
+    });
+    return result;
+  }
+
+  sendUdp(address: string, port: number, data: Uint8Array): void {
+    this.resolve(P.parseIp(address), DEFAULT_PATIENCE, (from, to) => {
+      if (to) this.station.send(P.udpFrame(from, UDP_SOURCE_PORT, to, port, data));
+    });
+  }
+
+  /** Asks ARP until it is answered. `then` gets no second endpoint if patience runs out. */
+  private resolve(ip: Uint8Array, patience: number, then: (from: P.Endpoint, to?: P.Endpoint) => void): void {
+    const from = { mac: MAC, ip: P.join(ip.subarray(0, 3), [ip[3] === 1 ? 254 : 1]) };
+    this.addresses.add(from.ip.join('.'));
+    const deadline = this.clock.now + patience;
+    const settle = (): boolean => {
+      const mac = this.neighbours.get(ip.join('.'));
+      if (!mac && this.clock.now < deadline) return false;
+      retry.cancel();
+      this.awaitingArp.delete(settle);
+      then(from, mac && { mac, ip });
+      return true;
+    };
+    const retry = this.clock.timer(() => {
+      if (settle()) return;
+      retry.after(ARP_INTERVAL);
+      if (this.station.link) this.station.send(P.arpFrame(ARP_REQUEST, from, { mac: P.BROADCAST, ip }));
+    });
+    this.awaitingArp.add(settle);
+    retry.fire();
+  }
+
+  private takeArp(frame: Uint8Array): void {
+    const { operation, from, wanted } = P.parseArp(frame);
+    if (!this.addresses.has(wanted.join('.'))) return;
+    this.neighbours.set(from.ip.join('.'), from.mac);
+    if (operation === ARP_REQUEST) this.station.send(P.arpFrame(ARP_REPLY, { mac: MAC, ip: wanted }, from));
+    for (const settle of [...this.awaitingArp]) settle();
+  }
+
+  private takeIp(frame: Uint8Array): void {
+    const datagram = P.parseIpv4(frame);
+    const destination = frame.subarray(0, 6);
+    if (!datagram || !(P.sameBytes(destination, MAC) || P.sameBytes(destination, P.BROADCAST))) return;
+    const { from, to, protocol, payload } = datagram;
+    if (protocol === P.UDP) this.takeUdp(datagram);
+    if (protocol !== P.ICMP || !this.addresses.has(to.join('.'))) return;
+    if (payload[0] === ECHO_REPLY) for (const takeReply of this.awaitingEcho) takeReply(payload.subarray(4));
+    if (payload[0] === ECHO_REQUEST) {
+      this.station.send(P.ipFrame({ mac: MAC, ip: to }, from, P.ICMP, P.icmpEcho(ECHO_REPLY, payload.subarray(4))));
+    }
+  }
+
+  private takeUdp({ from, payload }: P.Datagram): void {
+    const [fromPort, toPort, data] = [readUint16(payload, 0), readUint16(payload, 2), payload.slice(8)];
+    const reply = toPort === DHCP_SERVER_PORT && this.dhcp.answer(data);
+    const everyone = { mac: P.BROADCAST, ip: P.BROADCAST.subarray(0, 4) };
+    if (reply) this.station.send(P.udpFrame({ mac: MAC, ip: IP }, DHCP_SERVER_PORT, everyone, DHCP_CLIENT_PORT, reply));
+    else if (this.datagrams.push({ from: from.ip.join('.'), fromPort, toPort, data }) > 2 * KEPT_DATAGRAMS) {
+      this.datagrams.splice(0, KEPT_DATAGRAMS);
+    }
+  }
+}

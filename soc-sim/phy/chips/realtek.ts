@@ -1,0 +1,67 @@
+import { definePhy, phyRegister } from '../definition.js';
+import { ALASKA_INTERRUPTS, ALASKA_STATUS } from './marvell.js';
+
+const { page } = phyRegister;
+const DELAY = 2;
+const PAGE_SELECT = 31;
+
+const EXTENSION_SELECT = page(7, 30);
+const DELAY_EXTENSION = 0xa4;
+const DELAY_CONTROL = phyRegister.indirect(DELAY_EXTENSION);
+const OVERRIDE_STRAPS = 0x2000;
+
+export const rtl8211e = definePhy({
+  name: 'rtl8211e',
+  title: 'Realtek RTL8211E',
+  id: [0x001c, 0xc915],
+  gigabit: true,
+  registers: {
+    16: 0x016e,
+    17: 0x0002,
+    18: 0x9f01,
+    20: 0x8040,
+    21: 0x1006,
+    22: 0x4100,
+    23: 0x2100,
+    25: 0x8c00,
+    26: 0x0040,
+  },
+  status: ALASKA_STATUS,
+  pages: { select: PAGE_SELECT, mask: 0x7 },
+  mmd: true,
+  rgmiiDelay(chip) {
+    const delay = (bit: number): number =>
+      chip.active(DELAY_CONTROL) & OVERRIDE_STRAPS && chip.active(DELAY_CONTROL) & bit ? DELAY : 0;
+    return { tx: delay(0x1000), rx: delay(0x0800) };
+  },
+  interrupts: ALASKA_INTERRUPTS,
+  // Page 7 has pages of its own. Only the one with the delays is kept apart.
+  onWrite(location, value, chip) {
+    if (location === page(7, 28) && chip.written(EXTENSION_SELECT) === DELAY_EXTENSION) chip.set(DELAY_CONTROL, value);
+  },
+  onRead: (location, value, chip) =>
+    location === page(7, 28) && chip.written(EXTENSION_SELECT) === DELAY_EXTENSION
+      ? chip.written(DELAY_CONTROL)
+      : value,
+});
+
+const MAIN_PAGE = 0xa43;
+const PHY_CONTROL = 24;
+const ANSWERS_AT_ZERO = 0x2000;
+
+export const rtl8211f = definePhy({
+  name: 'rtl8211f',
+  title: 'Realtek RTL8211F',
+  id: [0x001c, 0xc916],
+  gigabit: true,
+  registers: { 0: 0x1040, 1: 0x7989, 9: 0x0200, 15: 0x2000, 18: 0, [PHY_CONTROL]: 0x211a, 25: 0x0863 },
+  status: { register: 26, speed: { 10: 0, 100: 0x10, 1000: 0x20 }, fullDuplex: 0x08, link: 0x04, master: 0x0800 },
+  pages: { select: PAGE_SELECT, mask: 0xfff, samePage: MAIN_PAGE },
+  mmd: true,
+  rgmiiDelay: (chip) => ({
+    tx: chip.active(page(0xd08, 17)) & 0x0100 ? DELAY : 0,
+    rx: chip.active(page(0xd08, 21)) & 0x0008 ? DELAY : 0,
+  }),
+  interrupts: { status: 29, linkUp: 0x10, linkDown: 0x10, negotiated: 0x08 },
+  answersAtZero: (chip) => (chip.active(PHY_CONTROL) & ANSWERS_AT_ZERO) !== 0,
+});

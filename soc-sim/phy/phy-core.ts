@@ -1,0 +1,224 @@
+import { MICROSECOND, type Timer } from '../core/clock.js';
+import type { Context } from '../core/context.js';
+import { type CopperOffer, isFullDuplex, type Link, type LinkMode, modeOf, speedOf } from '../network/link.js';
+import {
+  ableModes,
+  BASE_PAGE,
+  CONTROL,
+  EXPANSION,
+  forcedMode,
+  GIGABIT_CONTROL,
+  GIGABIT_STATUS,
+  MII,
+  MODE_CONTROL,
+  modeBits,
+  modesIn,
+  PAGE_FLAGS,
+  STATUS,
+} from './clause22.js';
+import type { Chip, PhyDefinition } from './definition.js';
+import { eventBits, type RegisterFile } from './register-file.js';
+
+const RESET_TIME = 200 * MICROSECOND;
+const IEEE_802_3 = 0x0001;
+const OFF_THE_CABLE = CONTROL.POWER_DOWN | CONTROL.LOOPBACK;
+
+/** What software sees of a PHY (IEEE 802.3 Clauses 22, 28 and 40), for any chip that `definePhy` can describe. */
+export class PhyCore implements Chip {
+  link: Link | undefined;
+  /** What the latest negotiation offered. */
+  offered?: CopperOffer;
+  /** Told just before a soft reset puts registers back. */
+  onReset?: () => void;
+  private linkHeld = false;
+  private pageReceived = false;
+  private roleFault = false;
+  private readonly resetting: Timer;
+
+  constructor(
+    context: Context,
+    readonly definition: PhyDefinition,
+    readonly address: number,
+    readonly file: RegisterFile,
+    /** The link must drop and start again. */
+    private readonly restart: () => void,
+    /** Something else that the datapath depends on may have changed. */
+    private readonly changed: () => void,
+  ) {
+    this.resetting = context.clock.timer(restart);
+  }
+
+  get control(): number {
+    return this.active(MII.control);
+  }
+
+  get inReset(): boolean {
+    return this.resetting.armed;
+  }
+
+  get loopsBack(): boolean {
+    return (this.control & OFF_THE_CABLE) === CONTROL.LOOPBACK && !this.inReset;
+  }
+
+  written(location: number): number {
+    return this.file.written(location);
+  }
+
+  active(location: number): number {
+    return this.file.active(location);
+  }
+
+  set(location: number, value: number): void {
+    this.file.set(location, value);
+  }
+
+  reset(restore = false): void {
+    this.onReset?.();
+    this.file.restore(restore ? undefined : (this.definition.resetRestores ?? []));
+    this.file.commit();
+    this.resetting.after(RESET_TIME);
+    this.restart();
+  }
+
+  answersAt(address: number): boolean {
+    return address === this.address || (address === 0 && this.definition.answersAtZero?.(this) === true);
+  }
+
+  offer(): CopperOffer | undefined {
+    if (this.control & OFF_THE_CABLE || this.inReset) return undefined;
+    const able = ableModes(this.written(MII.status), this.written(MII.extendedStatus));
+    const gigabit = this.definition.gigabit ? this.written(MII.gigabitControl) : 0;
+    const forced = this.forced();
+    const enabled = this.negotiates();
+    const manual = (gigabit & GIGABIT_CONTROL.MANUAL) !== 0;
+    this.offered = {
+      medium: 'copper',
+      // Gigabit always negotiates, to settle who is master.
+      negotiates: enabled || speedOf(forced) === 1000,
+      modes: enabled
+        ? modesIn(this.written(MII.advertisement), gigabit).filter((mode) => able.includes(mode))
+        : [forced],
+      flags: (this.written(MII.advertisement) & PAGE_FLAGS) | (this.definition.gigabit ? BASE_PAGE.NEXT_PAGE : 0),
+      manual,
+      master: (gigabit & (manual ? GIGABIT_CONTROL.MASTER : GIGABIT_CONTROL.MULTIPORT)) !== 0,
+    };
+    return this.offered;
+  }
+
+  setLink(fromCable: Link | undefined, roleFault = false): void {
+    const mode = this.forced();
+    const link: Link | undefined = this.loopsBack
+      ? { mode, negotiated: false, master: false, partner: { medium: 'fixed', mode } }
+      : fromCable;
+    const { status = -1, linkUp = 0, linkDown = 0, negotiated = 0 } = this.definition.interrupts ?? {};
+    const events = link ? linkUp | (link.negotiated ? negotiated : 0) : linkDown;
+    if (status >= 0 && !link !== !this.link) this.set(status, this.written(status) | events);
+    this.link = link;
+    this.roleFault ||= roleFault;
+    this.linkHeld &&= link !== undefined;
+    this.pageReceived = link?.partner.medium === 'copper' && link.negotiated && link.partner.negotiates;
+  }
+
+  read(register: number): number {
+    const location = this.file.locate(register, false);
+    const value = this.peek(location);
+    const { interrupts } = this.definition;
+    if (location === MII.status) this.linkHeld = this.link !== undefined;
+    else if (location === MII.expansion) this.pageReceived = false;
+    else if (location === MII.gigabitStatus) this.roleFault = false;
+    else if (location === interrupts?.status && interrupts.clear === undefined)
+      this.set(location, this.written(location) & ~eventBits(interrupts));
+    return value;
+  }
+
+  /** With no side effect. */
+  peek(location: number): number {
+    const value = this.written(location) | this.liveBits(location);
+    return (this.definition.onRead?.(location, value, this) ?? value) & 0xffff;
+  }
+
+  write(register: number, value: number): void {
+    const location = this.file.locate(register, true);
+    const { interrupts } = this.definition;
+    if (location === MII.control) this.writeControl(value);
+    else if (location === interrupts?.clear) this.set(interrupts.status, this.written(interrupts.status) & ~value);
+    else this.file.store(location, value);
+    this.definition.onWrite?.(location, value, this);
+    this.changed();
+  }
+
+  private negotiates(): boolean {
+    return (this.control & CONTROL.AN_ENABLE) !== 0 && (this.written(MII.status) & STATUS.AN_ABLE) !== 0;
+  }
+
+  private forced(): LinkMode {
+    const mode = forcedMode(this.control);
+    return speedOf(mode) === 1000 && !this.definition.gigabit ? modeOf(100, isFullDuplex(mode)) : mode;
+  }
+
+  private writeControl(value: number): void {
+    const before = this.control;
+    const absent =
+      (this.definition.gigabit ? 0 : CONTROL.SPEED_1000) |
+      (this.written(MII.status) & STATUS.AN_ABLE ? 0 : CONTROL.AN_ENABLE);
+    this.set(MII.control, value & 0xffc0 & ~(CONTROL.RESET | CONTROL.RESTART_AN | absent));
+    const restarts = value & CONTROL.RESTART_AN && this.written(MII.control) & CONTROL.AN_ENABLE;
+    if (restarts || (before ^ value) & OFF_THE_CABLE) this.file.commit(MII.control);
+    const matters = OFF_THE_CABLE | (this.negotiates() && !this.loopsBack ? CONTROL.AN_ENABLE : MODE_CONTROL);
+    if (value & CONTROL.RESET) this.reset();
+    else if (restarts || (before ^ this.control) & matters) this.restart();
+  }
+
+  private liveBits(location: number): number {
+    const { link, definition } = this;
+    const partner = link?.negotiated && link.partner.medium === 'copper' ? link.partner : undefined;
+    if (location === definition.status?.register) return this.vendorStatus(definition.status);
+    switch (location) {
+      case MII.control:
+        return this.inReset ? CONTROL.RESET : 0;
+      case MII.status:
+        return (link && this.linkHeld ? STATUS.LINK : 0) | (partner && this.negotiates() ? STATUS.AN_COMPLETE : 0);
+      case MII.partner:
+        if (!link || !partner) return 0;
+        // Parallel detection shows only the technology that it found.
+        return partner.negotiates
+          ? modeBits(partner.modes).base | partner.flags | BASE_PAGE.ACK | IEEE_802_3
+          : modeBits([link.mode]).base;
+      case MII.expansion:
+        if (!partner?.negotiates) return 0;
+        return (
+          EXPANSION.PARTNER_NEGOTIATES |
+          (this.pageReceived ? EXPANSION.PAGE_RECEIVED : 0) |
+          (partner.flags & BASE_PAGE.NEXT_PAGE ? EXPANSION.PARTNER_NEXT_PAGE : 0)
+        );
+      case MII.gigabitStatus:
+        return definition.gigabit ? this.gigabitStatus(partner) : 0;
+      default:
+        return 0;
+    }
+  }
+
+  private gigabitStatus(partner: CopperOffer | undefined): number {
+    const { link } = this;
+    return (
+      (partner?.negotiates ? modeBits(partner.modes).gigabit << 2 : 0) |
+      (link && speedOf(link.mode) === 1000 ? GIGABIT_STATUS.LOCAL_OK | GIGABIT_STATUS.REMOTE_OK : 0) |
+      (link?.master ? GIGABIT_STATUS.MASTER : 0) |
+      (this.roleFault ? GIGABIT_STATUS.FAULT : 0)
+    );
+  }
+
+  private vendorStatus(status: NonNullable<PhyDefinition['status']>): number {
+    const { link } = this;
+    if (!link) return status.down ?? 0;
+    const duplex = isFullDuplex(link.mode) ? status.fullDuplex : status.halfDuplex;
+    const bits = [
+      status.speed[speedOf(link.mode)],
+      duplex,
+      status.link,
+      link.negotiated && status.negotiated,
+      link.master && status.master,
+    ];
+    return bits.reduce((all: number, each) => all | Number(each ?? 0), 0);
+  }
+}

@@ -1,0 +1,112 @@
+import type { MacSpec, PhySpec } from '../board/schema.js';
+import type { Context } from '../core/context.js';
+import type { Frame, FrameSink } from '../core/frame.js';
+import { Medium } from '../mac/medium.js';
+import type { Cable } from '../network/cable.js';
+import { type Link, type LinkEnd, type Offer, SGMII_LINK_TIMER, sgmiiWord } from '../network/link.js';
+import { Socket } from '../network/socket.js';
+import { CONTROL } from './clause22.js';
+import type { PhyDefinition, PhyInterface } from './definition.js';
+import { PhyChecks } from './phy-checks.js';
+import { PhyCore } from './phy-core.js';
+import { RegisterFile } from './register-file.js';
+
+const NO_CLOCK = CONTROL.POWER_DOWN | CONTROL.ISOLATE;
+
+/** A PHY on a board: its core between a MAC or PCS on one side and the cable on the other. */
+export class Phy extends Medium implements LinkEnd {
+  readonly core: PhyCore;
+  readonly socket: Socket;
+  readonly wiring: PhyInterface;
+  readonly fromMac: FrameSink;
+  private readonly checks: PhyChecks;
+  /** The SGMII traces, and what was last offered on them. */
+  private serial?: { traces: Cable; word: number };
+  /** Neither direction has anything wrong with it. */
+  private clear = false;
+  private sendingTo: FrameSink;
+
+  constructor(
+    private readonly context: Context,
+    mac: Pick<MacSpec, 'name' | 'pcs'> & Partial<Pick<MacSpec, 'interface' | 'rgmiiDelay'>>,
+    spec: PhySpec,
+    definition: PhyDefinition,
+    cable: Cable,
+  ) {
+    super();
+    this.wiring = mac.pcs === 'sgmii' ? 'sgmii' : mac.interface === 'rgmii' ? 'rgmii' : 'gmii';
+    const file = new RegisterFile(definition, spec.interface ?? this.wiring, spec.straps);
+    this.core = new PhyCore(
+      context,
+      definition,
+      spec.address,
+      file,
+      () => this.socket.cable.restart(),
+      () => this.update(),
+    );
+    this.checks = new PhyChecks(context, `${mac.name}.phy`, this.core, this.wiring, spec.interface, mac.rgmiiDelay);
+    this.socket = new Socket(cable, 0, this);
+    this.sendingTo = this.socket;
+    this.fromMac = {
+      begin: () => {
+        this.sendingTo = this.core.link?.partner.medium === 'fixed' && this.core.loopsBack ? this.toMac : this.socket;
+        this.sendingTo.begin();
+      },
+      end: (frame) => this.sendingTo.end(frame && !this.clear ? this.checks.pass(frame, 'tx') : frame),
+    };
+  }
+
+  describe(): string {
+    return this.checks.title;
+  }
+
+  override hasClock(): boolean {
+    return !(this.core.control & NO_CLOCK);
+  }
+
+  /** Puts SGMII traces between this PHY and a PCS. */
+  attachSerial(traces: Cable): void {
+    this.serial = { traces, word: -1 };
+    this.toMac = traces.attach(1, {
+      ...this.fromMac,
+      offer: () =>
+        this.serial?.word
+          ? { medium: 'serial', negotiates: true, sgmii: true, word: this.serial.word, linkTimer: SGMII_LINK_TIMER }
+          : undefined,
+      setLink() {},
+      isFullDuplex: () => this.partnerIsFullDuplex(),
+    });
+  }
+
+  /** The reset pin. */
+  reset(): void {
+    this.core.reset(true);
+  }
+
+  offer(): Offer | undefined {
+    return this.core.offer();
+  }
+
+  setLink(link: Link | undefined, fault?: boolean): void {
+    this.core.setLink(link, fault);
+    this.update();
+  }
+
+  begin(): void {
+    this.toMac.begin();
+  }
+
+  end(frame?: Frame): void {
+    this.toMac.end(frame && !this.clear ? this.checks.pass(frame, 'rx') : frame);
+  }
+
+  private update(): void {
+    const { core, serial, checks } = this;
+    this.clear = checks.isClear();
+    this.setMode(core.link?.mode, this.context.clock.now);
+    const word = checks.isInRightMode() && this.hasClock() ? sgmiiWord(this.mode) : 0;
+    if (!serial || serial.word === word) return;
+    serial.word = word;
+    serial.traces.restart();
+  }
+}

@@ -1,0 +1,157 @@
+import type { PhySpec } from '../board/schema.js';
+import { InputError } from '../core/text.js';
+import { FIRST_VENDOR_REGISTER, MII } from './clause22.js';
+import { type PhyDefinition, type PhyInterface, phyRegister } from './definition.js';
+
+const GIGABIT_DEFAULTS = {
+  0: 0x1140,
+  1: 0x7949,
+  4: 0x01e1,
+  5: 0,
+  6: 0x0004,
+  7: 0x2001,
+  8: 0,
+  9: 0x0300,
+  10: 0,
+  15: 0x3000,
+};
+const FAST_DEFAULTS = { 0: 0x3100, 1: 0x7849, 4: 0x01e1, 5: 0, 6: 0x0004, 7: 0x2001 };
+const READ_ONLY: readonly number[] = [
+  MII.status,
+  MII.idHigh,
+  MII.idLow,
+  MII.partner,
+  MII.expansion,
+  8,
+  MII.gigabitStatus,
+  MII.extendedStatus,
+];
+const MMD_DEVICE = 0x1f;
+const MMD_FUNCTION_SHIFT = 14;
+const MMD_FUNCTION = { address: 0, data: 1, stepAlways: 2, stepOnWrite: 3 };
+
+/** A chip's storage: which location an access reaches, what was written there, and what is in force. */
+export class RegisterFile {
+  private readonly powerOn: Map<number, number>;
+  private values = new Map<number, number>();
+  /** What the registers that wait for a reset held at the last one. */
+  private readonly committed = new Map<number, number>();
+  private readonly mmdAddresses = new Uint16Array(32);
+
+  constructor(
+    private readonly definition: PhyDefinition,
+    strapped: PhyInterface,
+    straps: PhySpec['straps'],
+  ) {
+    const { gigabit, id, registers, status, pages, mmd, indirect, interrupts } = definition;
+    const implied = [
+      status?.register,
+      pages?.select,
+      indirect?.address,
+      interrupts?.status,
+      ...(mmd ? [MII.mmdControl] : []),
+    ];
+    this.powerOn = new Map([
+      ...implied.flatMap((location) => (location === undefined ? [] : [[location, 0] as const])),
+      ...Object.entries({ ...(gigabit ? GIGABIT_DEFAULTS : FAST_DEFAULTS), 2: id[0], 3: id[1], ...registers }).map(
+        ([location, value]) => [Number(location), value] as const,
+      ),
+    ]);
+    const field = definition.interface;
+    const code = [field?.[strapped] ?? []].flat()[0];
+    if (field && code !== undefined)
+      this.powerOn.set(field.register, ((this.powerOn.get(field.register) ?? 0) & ~field.mask) | code);
+    for (const [register, value] of Object.entries(straps ?? {})) {
+      if (Number(register) > 31 || value > 0xffff)
+        throw new InputError(`A strap sets register ${register} to ${value}. A PHY has registers 0 to 31, of 16 bits.`);
+      this.powerOn.set(Number(register), value);
+    }
+    this.restore();
+    this.commit();
+  }
+
+  /** The page now selected. */
+  get page(): number {
+    const { pages } = this.definition;
+    const page = pages ? this.written(pages.select) & (pages.mask ?? 0xffff) : 0;
+    return page === pages?.samePage ? 0 : page;
+  }
+
+  /** The location behind one of the 32 registers. Reaching an MMD can step its address. */
+  locate(register: number, writing: boolean): number {
+    const { pages, mmd, indirect } = this.definition;
+    const isPaged =
+      pages && register !== pages.select && (pages.paged?.includes(register) ?? register >= FIRST_VENDOR_REGISTER);
+    if (isPaged && this.page) return phyRegister.page(this.page, register);
+    if (indirect && register === (writing ? indirect.data : (indirect.readData ?? indirect.data))) {
+      return phyRegister.indirect(this.written(indirect.address) & (indirect.mask ?? 0xffff));
+    }
+    const action = this.written(MII.mmdControl) >> MMD_FUNCTION_SHIFT;
+    if (!mmd || register !== MII.mmdData || action === MMD_FUNCTION.address) return register;
+    const device = this.written(MII.mmdControl) & MMD_DEVICE;
+    const location = phyRegister.mmd(device, this.mmdAddresses[device]);
+    if (action === MMD_FUNCTION.stepAlways || (writing && action === MMD_FUNCTION.stepOnWrite))
+      this.mmdAddresses[device]++;
+    return location;
+  }
+
+  written(location: number): number {
+    if (location === MII.mmdData && this.definition.mmd)
+      return this.mmdAddresses[this.written(MII.mmdControl) & MMD_DEVICE];
+    return this.values.get(location) ?? (location < 32 ? (this.definition.unimplemented ?? 0) : 0);
+  }
+
+  active(location: number): number {
+    const waiting = this.definition.needsReset?.[location] ?? 0;
+    return (this.written(location) & ~waiting) | ((this.committed.get(location) ?? 0) & waiting);
+  }
+
+  /** A write from the bus. */
+  store(location: number, value: number): void {
+    const { mmd, status, interrupts } = this.definition;
+    if (location === MII.mmdData && mmd) this.mmdAddresses[this.written(MII.mmdControl) & MMD_DEVICE] = value;
+    else if (READ_ONLY.includes(location)) return;
+    else if (location === interrupts?.status)
+      this.set(location, (value & ~eventBits(interrupts)) | (this.written(location) & eventBits(interrupts)));
+    else if (location === status?.register) this.set(location, value & ~statusBits(status));
+    else if (location >= 32 || this.values.has(location)) this.set(location, value);
+  }
+
+  set(location: number, value: number): void {
+    this.values.set(location, value & 0xffff);
+  }
+
+  /** Locations whose written value is not in force. */
+  uncommitted(): number[] {
+    return Object.keys(this.definition.needsReset ?? {})
+      .map(Number)
+      .filter((location) => this.written(location) !== this.active(location));
+  }
+
+  commit(only?: number): void {
+    const locations = only === undefined ? Object.keys(this.definition.needsReset ?? {}).map(Number) : [only];
+    for (const location of locations) this.committed.set(location, this.written(location));
+  }
+
+  restore(only?: readonly number[]): void {
+    if (!only) this.values = new Map(this.powerOn);
+    for (const location of only ?? []) this.set(location, this.powerOn.get(location) ?? 0);
+  }
+
+  snapshot(): Map<number, number> {
+    return new Map(this.values);
+  }
+}
+
+/** Every bit of the status register that follows the link. */
+function statusBits({ speed, register: _, ...flags }: NonNullable<PhyDefinition['status']>): number {
+  return [...Object.values(speed), ...Object.values(flags)].reduce((all, bits) => all | bits, 0);
+}
+
+export function eventBits({
+  linkUp = 0,
+  linkDown = 0,
+  negotiated = 0,
+}: NonNullable<PhyDefinition['interrupts']>): number {
+  return linkUp | linkDown | negotiated;
+}
