@@ -13,22 +13,37 @@ export class FlowControl {
   /** A request that is served once, even if it has been withdrawn by then. */
   private owed?: 'xoff' | 'xon';
   private repeatAt = 0;
+  /** A pause that came while a frame was being sent. */
+  private heldQuanta?: number;
 
   constructor(
     private readonly state: MacState,
     private readonly kick: () => void,
   ) {}
 
-  reset(): void {
+  /** A software reset. The XON for the flushed FIFO is still owed. */
+  resume(): void {
     this.pausedUntil = 0;
+    this.heldQuanta = undefined;
     this.update();
   }
 
-  obey(quanta: number): void {
+  reset(): void {
+    this.congested = this.xoff = this.xon = false;
+    this.owed = undefined;
+    this.resume();
+  }
+
+  /** The pause runs from the end of the frame being sent, if there is one (UG-01008 4.1.7.1). */
+  obey(quanta: number, sending: boolean): void {
     const { state } = this;
     if (state.config & CMD.PAUSE_IGNORE || state.halfDuplex) return;
-    this.pausedUntil = state.context.clock.now + quanta * QUANTUM_BYTES * state.byteTime;
-    this.kick();
+    if (sending) this.heldQuanta = quanta;
+    else this.pause(quanta);
+  }
+
+  frameSent(): void {
+    if (this.heldQuanta !== undefined) this.pause(this.heldQuanta);
   }
 
   setCongested(congested: boolean): void {
@@ -59,6 +74,13 @@ export class FlowControl {
     this.repeatAt = state.context.clock.now + state.values[REG.holdoff_quant] * QUANTUM_BYTES * state.byteTime;
     this.plan();
     return isXoff ? state.shared[REG.pause_quant] : 0;
+  }
+
+  private pause(quanta: number): void {
+    const { context, byteTime } = this.state;
+    this.heldQuanta = undefined;
+    this.pausedUntil = context.clock.now + quanta * QUANTUM_BYTES * byteTime;
+    this.kick();
   }
 
   private plan(): void {

@@ -107,14 +107,15 @@ export class Mac implements Device {
   }
 
   reset(): void {
-    const { values, counters } = this.state;
+    const { values } = this.state;
     for (const register of this.registers) if (register) values[register.index] = register.reset;
-    counters.fill(0);
+    this.clearCounters();
     this.state.eccStatus = 0;
     this.resetDone.cancel();
     this.tx.transmitter.abort();
     this.tx.fifo.reset();
     this.rx.active = false;
+    this.rx.fifo.frameEnds();
     this.rx.fifo.flush();
     this.management.pcs?.reset?.();
     this.update();
@@ -179,6 +180,11 @@ export class Mac implements Device {
     }
   }
 
+  private clearCounters(): void {
+    this.state.counters.fill(0);
+    this.upperHalves.fill(0);
+  }
+
   private atLineSpeed(frame: Frame): Frame | undefined {
     if (!this.checks.speedsDiffer) return frame;
     this.checks.lostToSpeed(frame);
@@ -192,7 +198,7 @@ export class Mac implements Device {
 
   private command(before: number, written: number): void {
     const { state } = this;
-    if (written & CMD.CNT_RESET) state.counters.fill(0);
+    if (written & CMD.CNT_RESET) this.clearCounters();
     if (written & CMD.SW_RESET) {
       state.values[REG.command_config] = (state.config | CMD.SW_RESET) & ~ENABLES;
       this.resetDone.after(RESET_CYCLES * this.context.cycle);
@@ -217,8 +223,8 @@ export class Mac implements Device {
       return;
     }
     this.rx.fifo.flush();
-    if (medium.isPlugged() || state.config & CMD.LOOP_ENA) state.counters.fill(0);
+    if (medium.isPlugged() || state.config & CMD.LOOP_ENA) this.clearCounters();
     state.values[REG.command_config] &= ~(CMD.SW_RESET | CMD.EXCESS_COL | CMD.LATE_COL);
-    this.tx.flow.reset();
+    this.tx.flow.resume();
   }
 }

@@ -1,5 +1,5 @@
 import { MILLISECOND, type Timer } from '../core/clock.js';
-import { PREAMBLE_BYTES } from '../core/frame.js';
+import { FCS_BYTES, PREAMBLE_BYTES } from '../core/frame.js';
 import { Queue } from '../core/queue.js';
 import { formatDuration, plural } from '../core/text.js';
 import type { Reporter } from '../diagnostics/diagnostics.js';
@@ -54,7 +54,7 @@ export class RxFifo implements StreamSource {
 
   request(reader: StreamReader, limit: number, reach: number, notBefore: number): void {
     const { context, rx } = this.state;
-    if (this.arrivingSince >= 0 && this.held + this.arrived() > rx.capacity) {
+    if (this.arrivingSince >= 0 && this.held + Math.max(0, this.arrived()) > rx.capacity) {
       this.roomFound = Math.min(this.roomFound, rx.capacity - this.held);
     }
     this.gap = context.clock.now - this.since;
@@ -134,9 +134,10 @@ export class RxFifo implements StreamSource {
     this.showLevel();
   }
 
+  /** How much of the arriving frame is in the FIFO: not its latest four bytes, which may be the FCS. Negative at first. */
   private arrived(): number {
     const { context, byteTime } = this.state;
-    return Math.max(0, (context.clock.now - this.arrivingSince) / byteTime - PREAMBLE_BYTES);
+    return (context.clock.now - this.arrivingSince) / byteTime - PREAMBLE_BYTES - FCS_BYTES;
   }
 
   private move(): void {
@@ -171,8 +172,10 @@ export class RxFifo implements StreamSource {
     const streaming = rx.startLevel > 0 && this.reader !== undefined && !this.frames.length;
     const growing = this.arrivingSince >= 0 && !streaming;
     const room = rx.alarmLevel ? rx.alarmLevel - this.held - (growing ? this.arrived() : 0) : Infinity;
-    this.flow.setCongested(room <= 0);
-    if (growing && room > 0 && room < shared[REG.frm_length]) this.filling.after(room * byteTime);
+    const congested = room <= 0 || (rx.alarmLevel > 0 && this.held >= rx.alarmLevel);
+    this.flow.setCongested(congested);
+    if (growing && !congested && room < shared[REG.frm_length] + PREAMBLE_BYTES + FCS_BYTES)
+      this.filling.after(room * byteTime);
     else this.filling.cancel();
   }
 

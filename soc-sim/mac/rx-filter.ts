@@ -20,10 +20,10 @@ function hashCode(state: MacState, bytes: Uint8Array): number {
   return code;
 }
 
-export function isOwnAddress(state: MacState, bytes: Uint8Array, offset = 0): boolean {
-  if (state.hasAddress(REG.mac_0, bytes, offset)) return true;
+export function isOwnAddress(state: MacState, bytes: Uint8Array): boolean {
+  if (state.hasAddress(REG.mac_0, bytes, 0)) return true;
   for (let index = 0; index < SUPPLEMENTARY_ADDRESSES && state.spec.supplementaryAddresses; index++) {
-    if (state.hasAddress(REG.smac + 2 * index, bytes, offset)) return true;
+    if (state.hasAddress(REG.smac + 2 * index, bytes, 0)) return true;
   }
   return false;
 }
@@ -46,9 +46,8 @@ export function isMagicPacket(state: MacState, bytes: Uint8Array): boolean {
   if (!isGroupAddress(bytes) && !isOwnAddress(state, bytes)) return false;
   for (let start = HEADER_BYTES; start + MAGIC_SYNC_BYTES + 6 * MAGIC_REPEATS <= bytes.length; start++) {
     if (!isBroadcast(bytes.subarray(start))) continue;
-    let repeats = 0;
-    while (repeats < MAGIC_REPEATS && isOwnAddress(state, bytes, start + MAGIC_SYNC_BYTES + 6 * repeats)) repeats++;
-    if (repeats === MAGIC_REPEATS) return true;
+    const repeats = bytes.subarray(start + MAGIC_SYNC_BYTES).subarray(0, 6 * MAGIC_REPEATS);
+    if (isOwnAddress(state, repeats) && repeats.every((byte, at) => byte === repeats[at % 6])) return true;
   }
   return false;
 }

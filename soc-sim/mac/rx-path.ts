@@ -92,8 +92,8 @@ export class RxPath implements FrameSink {
     const { state } = this;
     const { bytes } = frame;
     const isControl = readUint16(bytes, TYPE_OFFSET) === CONTROL_TYPE;
-    const pause =
-      isControl && state.spec.flowControl && isPause(bytes) && (isForPauseAddress(bytes) || isOwnAddress(state, bytes));
+    const anyPause = isControl && state.spec.flowControl && isPause(bytes);
+    const pause = anyPause && (isForPauseAddress(bytes) || isOwnAddress(state, bytes));
     // A MAC in full duplex sees no collision, only its remains.
     if (frame.collided || (frame.lost && frame.fcsError)) this.checks.lostToCollision();
     if (!pause && !passesFilter(state, bytes)) {
@@ -105,10 +105,10 @@ export class RxPath implements FrameSink {
     const longest = state.shared[REG.frm_length] + tags * TAG_BYTES;
     const error = this.findErrors(frame, tags, longest);
     this.countLength(frame, longest);
-    if (pause && !error) this.tx.flow.obey(pauseQuanta(bytes));
-    if (isControl && !(state.config & (pause ? CMD.PAUSE_FWD : CMD.CNTL_FRM_ENA))) {
+    if (pause && !error) this.tx.flow.obey(pauseQuanta(bytes), this.tx.transmitter.active);
+    if (isControl && !(state.config & (anyPause ? CMD.PAUSE_FWD : CMD.CNTL_FRM_ENA))) {
       this.countOutcome(frame, error, pause);
-      if (!pause) state.context.drop(frame, state.name, 'control-frame');
+      if (!anyPause) state.context.drop(frame, state.name, 'control-frame');
     } else this.store(frame, tags, longest, error, pause);
   }
 
@@ -147,14 +147,16 @@ export class RxPath implements FrameSink {
     const damaged = frame.fcsError !== 0;
     counters[COUNTER.etherStatsPkts]++;
     counters[COUNTER.etherStatsOctets] += length;
-    if (length < MIN_LENGTH) counters[damaged ? COUNTER.etherStatsFragments : COUNTER.etherStatsUndersizePkts]++;
-    else if (length > longest) counters[damaged ? COUNTER.etherStatsJabbers : COUNTER.etherStatsOversizePkts]++;
-    else {
-      // The bins from 65 to 1518 bytes are by powers of two.
-      const bin = length === MIN_LENGTH ? 0 : length > STANDARD_LENGTH ? 6 : 26 - Math.clz32(length);
-      counters[COUNTER.etherStatsPkts64Octets + bin]++;
-      if (damaged) counters[frame.dribble ? COUNTER.aAlignmentErrors : COUNTER.aFrameCheckSequenceErrors]++;
-    }
+    const short = length < MIN_LENGTH;
+    if (short || length > longest) {
+      if (damaged) counters[short ? COUNTER.etherStatsFragments : COUNTER.etherStatsJabbers]++;
+      else if (!frame.error && !frame.collided)
+        counters[short ? COUNTER.etherStatsUndersizePkts : COUNTER.etherStatsOversizePkts]++;
+    } else if (damaged) counters[frame.dribble ? COUNTER.aAlignmentErrors : COUNTER.aFrameCheckSequenceErrors]++;
+    // Only the last bin ends at frm_length. Those from 65 to 1518 bytes are by powers of two (UG-01008 Table 38).
+    if (short || length > Math.max(longest, STANDARD_LENGTH)) return;
+    const bin = length === MIN_LENGTH ? 0 : length > STANDARD_LENGTH ? 6 : 26 - Math.clz32(length);
+    counters[COUNTER.etherStatsPkts64Octets + bin]++;
   }
 
   private countOutcome(frame: Frame, error: number, pause: boolean): void {

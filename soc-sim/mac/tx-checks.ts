@@ -61,6 +61,7 @@ export function reportMarkedBad({ context, name }: MacState, frame: Frame): void
 }
 
 export function reportBadFcs({ context, name }: MacState, frame: Frame): void {
+  if (frame.lost) return;
   context.drop(frame, name, 'bad-fcs');
   context.diagnostics.report('tx-bad-fcs', name, () => ({
     message: 'The MAC was told to add no FCS, and the last four bytes of the frame are not a right one.',

@@ -65,6 +65,7 @@ export class TxPath implements Sender {
 
   finish(ending: Ending): Frame {
     const frame = this.pause ? this.finishPause(this.pause) : this.finishData(this.fifo.head as Outgoing, ending);
+    this.flow.frameSent();
     this.onIdle();
     return frame;
   }
@@ -121,8 +122,8 @@ export class TxPath implements Sender {
       const supplementary = fieldValue(state.config, CMD.TX_ADDR_SEL) - FIRST_SUPPLEMENTARY_SELECTION;
       state.putAddress(supplementary < 0 ? REG.mac_0 : REG.smac + 2 * supplementary, frame.bytes, SOURCE_ADDRESS);
     }
-    if (ownFcs) frame.setWithFcs(frame.bytes);
     if (state.bitErrors.tx && state.damage('tx', frame.bytes)) state.context.drop(frame, state.name, 'ecc-error');
+    if (ownFcs) frame.setWithFcs(frame.bytes);
   }
 
   private stamp({ frame, first: { timestamp: control = {} } }: Outgoing): void {

@@ -69,10 +69,11 @@ export class Transmitter {
     if (this.collidedAtByte < 0) this.timer.at(this.startedAt + (PREAMBLE_BYTES + bytes) * this.byteTime);
   }
 
-  /** A hard reset: whatever is on the wire stops short. */
+  /** A hard reset: whatever is on the wire stops short, and a back-off ends. */
   abort(): void {
     this.timer.cancel();
     this.retries = 0;
+    this.idleAt = Math.min(this.idleAt, this.clock.now + STANDARD_GAP * this.byteTime);
     if (this.active) this.sendingTo.end();
     this.active = false;
   }
