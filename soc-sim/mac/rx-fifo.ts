@@ -65,6 +65,7 @@ export class RxFifo implements StreamSource {
     this.reach = reach;
     this.since = notBefore;
     this.move();
+    if (this.filling.armed) this.watchLevel();
   }
 
   cancel(): void {

@@ -128,3 +128,11 @@ test.each([{ link: '100-half' }, { mac: { flowControl: false } }])('a MAC with %
   mac.receive(frame({ length: 500 }));
   expect(sent(mac)).toEqual([]);
 });
+
+test('a reader that comes before the level is reached in cut-through averts the XOFF', () => {
+  const mac = openMac({ registers: { 7: 200, 8: 16 } });
+  mac.stream.setReady(false);
+  mac.board.after('2us', () => mac.stream.setReady(true));
+  expect(mac.receive(frame({ length: 1514 })).error).toBe(0);
+  expect(sent(mac)).toEqual([]);
+});
