@@ -32,6 +32,9 @@ export type Claimant = (address: number, length: number) => void;
 const LOOKUP_SLOTS = 1024;
 const NO_REGION: Region = { name: '', base: 0, end: 0, memory: undefined, readOnly: false, device: undefined };
 
+/** `memcpy` moves whole words where it can, which matters to registers. */
+const copyWidth = (address: number, left: number): number => (address % 4 === 0 && left >= 4 ? 4 : 1);
+
 /** The address map, and the CPU's way to it past the data cache. Time is the caller's business. */
 export class Bus {
   readonly regions: Region[] = [];
@@ -101,7 +104,13 @@ export class Bus {
     if (this.unread.size) this.markRead(address, length);
     if (region?.memory && address + length <= region.end) {
       region.memory.readBytes(address - region.base, target, start, length);
-    } else for (let index = 0; index < length; index++) target[start + index] = this.read((address + index) >>> 0, 1);
+      return;
+    }
+    for (let done = 0; done < length; ) {
+      const width = copyWidth(address + done, length - done);
+      const value = this.read((address + done) >>> 0, width);
+      for (let lane = 0; lane < width; lane++) target[start + done++] = value >>> (8 * lane);
+    }
   }
 
   writeBlock(address: number, source: Uint8Array, start: number, length: number): void {
@@ -109,7 +118,15 @@ export class Bus {
     if (region?.memory && !region.readOnly && address + length <= region.end) {
       region.memory.writeBytes(address - region.base, source, start, length);
       this.tellClaimants(region, address, length);
-    } else for (let index = 0; index < length; index++) this.write((address + index) >>> 0, 1, source[start + index]);
+      return;
+    }
+    for (let done = 0; done < length; ) {
+      const width = copyWidth(address + done, length - done);
+      let value = 0;
+      for (let lane = 0; lane < width; lane++) value |= source[start + done + lane] << (8 * lane);
+      this.write((address + done) >>> 0, width, value);
+      done += width;
+    }
   }
 
   trace(

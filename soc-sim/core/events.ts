@@ -63,6 +63,12 @@ export class Events {
     };
     const current = (): Listener<Type>[] => this.listeners[type] ?? [];
     update([...current(), listener]);
-    return () => update(current().filter((other) => other !== listener));
+    let subscribed = true;
+    return () => {
+      // One function may be subscribed twice, and each subscription ends alone.
+      const index = subscribed ? current().indexOf(listener) : -1;
+      subscribed = false;
+      update(current().filter((_, at) => at !== index));
+    };
   }
 }
