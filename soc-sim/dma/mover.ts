@@ -41,7 +41,7 @@ export interface Streams {
 
 const BUFFERED_WORDS = 32;
 const PAD = new Uint8Array(2);
-/** More than any frame. A longer transfer moves this much, so that a wild length cannot exhaust memory. */
+/** More than any frame. A longer send is cut to this and a longer copy split, so a wild length cannot exhaust memory. */
 const LONGEST_PIECE = 0x100000;
 
 /** The data side of a DMA engine of either kind: it carries out one transfer at a time. */
@@ -54,6 +54,8 @@ export class Mover implements StreamReader {
   private heldBack = false;
   private reach = 0;
   private sending?: Uint8Array;
+  private copying?: Uint8Array;
+  private readonly copied: Timer;
   private readonly finished: Timer;
 
   constructor(
@@ -67,6 +69,7 @@ export class Mover implements StreamReader {
     this.byteTime = context.cycle / Math.min(this.wordBytes, streams.width);
     this.master = new Master(context, soc, spec.name, streams.source ? 'write' : 'read', spec.reaches);
     this.finished = context.clock.timer(() => this.finish());
+    this.copied = context.clock.timer(() => this.storeCopy());
     soc.bus.claimants.push((address, length) => this.rewritten(address, length));
   }
 
@@ -97,6 +100,7 @@ export class Mover implements StreamReader {
 
   abort(): void {
     this.finished.cancel();
+    this.copied.cancel();
     this.streams.source?.cancel();
     this.streams.sink?.abandon();
     this.releaseBuffer();
@@ -119,7 +123,8 @@ export class Mover implements StreamReader {
       transfer.sawEop = transfer.endsOnEop;
       if (!received.frame.lost) context.track(received.frame, spec.name, 'stored');
       // Data moves in whole words, so the next frame starts on one.
-      if (!transfer.endsOnEop) transfer.moved = Math.ceil(transfer.moved / this.wordBytes) * this.wordBytes;
+      if (!transfer.endsOnEop)
+        transfer.moved = Math.min(transfer.length, Math.ceil(transfer.moved / this.wordBytes) * this.wordBytes);
     }
     if (transfer.sawEop || transfer.moved >= transfer.length) this.finish();
     else {
@@ -137,10 +142,11 @@ export class Mover implements StreamReader {
   }
 
   private fetch(transfer: Transfer): Uint8Array {
-    const bytes = this.context.frames.bytes(Math.min(transfer.length, LONGEST_PIECE));
+    const bytes = this.context.frames.bytes(Math.min(transfer.length - transfer.moved, LONGEST_PIECE));
+    const address = transfer.readAddress + (transfer.readFixed ? 0 : transfer.moved);
     const step = transfer.readFixed ? this.wordBytes : bytes.length;
     for (let at = 0; at < bytes.length; at += step)
-      this.master.read(transfer.readAddress, bytes, at, Math.min(step, bytes.length - at));
+      this.master.read(address, bytes, at, Math.min(step, bytes.length - at));
     return bytes;
   }
 
@@ -157,11 +163,20 @@ export class Mover implements StreamReader {
     );
   }
 
+  /** Reads now and writes at the end, so firmware that does not wait finds the old bytes. */
   private copy(transfer: Transfer): void {
-    const bytes = this.fetch(transfer);
+    this.copying = this.fetch(transfer);
+    this.copied.at(Math.max(transfer.readyAt, this.context.clock.now) + this.copying.length * this.byteTime);
+  }
+
+  private storeCopy(): void {
+    const transfer = this.active as Transfer;
+    const bytes = this.copying as Uint8Array;
+    this.copying = undefined;
     this.store(transfer, bytes, 0, bytes.length);
     this.master.checkOverrun(transfer.writeAddress, transfer.writeFixed ? 0 : transfer.moved);
-    this.finished.at(transfer.readyAt + bytes.length * this.byteTime);
+    if (transfer.moved < transfer.length) this.copy(transfer);
+    else this.finish();
   }
 
   private finish(): void {

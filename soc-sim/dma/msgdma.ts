@@ -159,9 +159,10 @@ export class Msgdma extends Engine implements Device {
   protected push(words: Int32Array, address: number, delayCycles: number): void {
     const transfer = this.decode(words, address);
     const asked = words[WORD.length] >>> 0;
-    if (asked !== transfer.length && !this.streams.source) {
+    // On receive a length is only a limit, so no harm is done unless it has wrapped to a small one.
+    if (asked !== transfer.length && (!this.streams.source || transfer.length < this.spec.maxBytes)) {
       this.context.diagnostics.report('dma-too-long', this.name, () => ({
-        message: `A descriptor asks for ${asked} bytes, but this DMA is built for ${this.spec.maxBytes} at most, and moved ${transfer.length}.`,
+        message: `A descriptor asks for ${asked} bytes, but this DMA is built for ${this.spec.maxBytes} at most, and took it as ${transfer.length}.`,
         fix: 'Split the transfer over several descriptors.',
       }));
     }

@@ -38,17 +38,22 @@ export class PrefetchingMsgdma extends Msgdma {
     return this.values[PREFETCHER.control];
   }
 
+  private get canFetch(): boolean {
+    return (this.mode & PREFETCH.RUN) !== 0 && !this.polling.armed && !this.isFull;
+  }
+
   override reset(): void {
     this.writePrefetcher(PREFETCHER.control, PREFETCH.RESET);
     super.reset();
   }
 
   protected override dispatch(): void {
-    super.dispatch();
-    for (let fetched = 1; this.mode & PREFETCH.RUN && !this.polling.armed && !this.isFull; fetched++) {
-      this.fetch(fetched * FETCH_CYCLES);
+    // Fetching comes first, so that a receive starts knowing all the room behind it. Its start frees one more place.
+    let fetched = 0;
+    do {
+      while (this.canFetch) this.fetch(++fetched * FETCH_CYCLES);
       super.dispatch();
-    }
+    } while (this.canFetch);
   }
 
   protected override respond(transfer: Transfer, status: number, interrupts: boolean): void {

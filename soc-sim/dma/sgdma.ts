@@ -168,8 +168,12 @@ export class Sgdma extends Engine implements Device {
       this.reset();
       return;
     }
+    // A parked descriptor is still owned after it has run, so that says nothing of a missed start.
     const repeatsRun =
-      this.running && value & CONTROL.RUN && !(this.status & STATUS.BUSY) && !(value & CONTROL.DESC_POLL_EN);
+      this.running &&
+      value & CONTROL.RUN &&
+      !(this.status & STATUS.BUSY) &&
+      !(value & (CONTROL.DESC_POLL_EN | CONTROL.PARK));
     if (repeatsRun && this.pointerIsOwned())
       this.missedStart ??= { time: this.context.clock.now, site: this.context.diagnostics.site() };
     this.control = value & controlRegister.writable;
