@@ -10,11 +10,12 @@ export function createOpen<Device extends { name: string }>(
   hal: Hal,
   type: string,
   create: (name: string, prefix: string) => Device,
+  isDevice: (prefix: string) => boolean = () => true,
 ): (name: string) => Device | null {
   const opened: Device[] = [];
   return (name) => {
     const prefix = macroPrefix(name);
-    if (hal.system[`${prefix}_TYPE`] !== type || hal.system[`${prefix}_NAME`] !== name) {
+    if (hal.system[`${prefix}_TYPE`] !== type || hal.system[`${prefix}_NAME`] !== name || !isDevice(prefix)) {
       hal.errno = ENODEV;
       return null;
     }

@@ -16,31 +16,38 @@ type TwoWayExtras = [
 ];
 /** Returns 0, or -EINVAL if the length is past `max_byte` or the form is not the hardware's. */
 type Construct<Target, Args extends unknown[]> = (dev: alt_msgdma_dev, desc: Target, ...args: Args) => number;
-type Constructors<Prefix extends string, Target> = Record<
+/** As in C, a prefetcher's extended forms take each address in two halves, the high one first. */
+type WideOneWay = [address_high: number, ...OneWay];
+type WideTwoWay = [read_address_high: number, read_address_low: number, ...WideOneWay];
+type Constructors<Prefix extends string, Target, One extends unknown[], Two extends unknown[]> = Record<
   `alt_msgdma_construct_${Prefix}standard_${'mm_to_st' | 'st_to_mm'}_descriptor`,
   Construct<Target, OneWay>
 > &
   Record<`alt_msgdma_construct_${Prefix}standard_mm_to_mm_descriptor`, Construct<Target, TwoWay>> &
   Record<
     `alt_msgdma_construct_${Prefix}extended_${'mm_to_st' | 'st_to_mm'}_descriptor`,
-    Construct<Target, [...OneWay, ...OneWayExtras]>
+    Construct<Target, [...One, ...OneWayExtras]>
   > &
-  Record<`alt_msgdma_construct_${Prefix}extended_mm_to_mm_descriptor`, Construct<Target, [...TwoWay, ...TwoWayExtras]>>;
+  Record<`alt_msgdma_construct_${Prefix}extended_mm_to_mm_descriptor`, Construct<Target, [...Two, ...TwoWayExtras]>>;
 
 /** Port forms fill in an object. Prefetcher forms write bus memory, unowned and pointing to themselves. */
-export type MsgdmaConstructors = Constructors<'', alt_msgdma_descriptor> & Constructors<'prefetcher_', number>;
+export type MsgdmaConstructors = Constructors<'', alt_msgdma_descriptor, OneWay, TwoWay> &
+  Constructors<'prefetcher_', number, WideOneWay, WideTwoWay>;
 
 type Field = keyof alt_msgdma_descriptor;
 
 /** The twelve constructors differ only in which fields their arguments fill. */
-function argumentFields(direction: string): Field[] {
+function argumentFields(direction: string, wide: boolean): Field[] {
   const reads = direction !== 'st_to_mm';
   const writes = direction !== 'mm_to_st';
-  const sides = (read: Field, write: Field): Field[] => (reads ? [read] : []).concat(writes ? [write] : []);
-  return sides('read_address', 'write_address').concat(
+  const sides = (read: Field[], write: Field[]): Field[] => (reads ? read : []).concat(writes ? write : []);
+  const addresses = wide
+    ? sides(['read_address_high', 'read_address'], ['write_address_high', 'write_address'])
+    : sides(['read_address'], ['write_address']);
+  return addresses.concat(
     ['transfer_length', 'control', 'sequence_number'],
-    sides('read_burst_count', 'write_burst_count'),
-    sides('read_stride', 'write_stride'),
+    sides(['read_burst_count'], ['write_burst_count']),
+    sides(['read_stride'], ['write_stride']),
   );
 }
 
@@ -51,10 +58,12 @@ export function createMsgdmaConstructors(hal: Hal): MsgdmaConstructors {
       for (const direction of ['mm_to_st', 'st_to_mm', 'mm_to_mm']) {
         calls[`alt_msgdma_construct_${prefix}${form}_${direction}_descriptor`] = (dev, target, ...values) => {
           const desc = typeof target === 'number' ? {} : target;
-          const fields = argumentFields(direction);
+          const fields = argumentFields(direction, !!prefix && form === 'extended');
           const wrongForm = (form === 'extended') !== !!dev.enhanced_features || !!prefix !== !!dev.prefetcher_base;
-          if (wrongForm || values[fields.indexOf('transfer_length')] > dev.max_byte) return -EINVAL;
-          for (let index = 0; index < values.length; index++) desc[fields[index]] = values[index];
+          const length = values[fields.indexOf('transfer_length')];
+          if (wrongForm || !(length >= 0 && length <= dev.max_byte)) return -EINVAL;
+          desc.read_address = desc.write_address = 0;
+          for (let index = 0; index < fields.length; index++) desc[fields[index]] = values[index];
           const unowned = (desc.control ?? 0) & ~R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_OWNED_BY_HW_MASK;
           desc.control = (unowned | R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_GO_MASK) >>> 0;
           if (typeof target === 'number') {

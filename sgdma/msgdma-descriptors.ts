@@ -10,6 +10,8 @@ import {
 export interface alt_msgdma_descriptor {
   read_address?: number;
   write_address?: number;
+  read_address_high?: number;
+  write_address_high?: number;
   transfer_length?: number;
   control?: number;
   sequence_number?: number;
@@ -20,8 +22,11 @@ export interface alt_msgdma_descriptor {
 }
 
 const sequenceWord = (desc: alt_msgdma_descriptor): number =>
-  (desc.sequence_number ?? 0) | ((desc.read_burst_count ?? 0) << 16) | ((desc.write_burst_count ?? 0) << 24);
-const strideWord = (desc: alt_msgdma_descriptor): number => (desc.read_stride ?? 1) | ((desc.write_stride ?? 1) << 16);
+  ((desc.sequence_number ?? 0) & 0xffff) |
+  (((desc.read_burst_count ?? 0) & 0xff) << 16) |
+  ((desc.write_burst_count ?? 0) << 24);
+const strideWord = (desc: alt_msgdma_descriptor): number =>
+  ((desc.read_stride ?? 1) & 0xffff) | ((desc.write_stride ?? 1) << 16);
 
 export const descriptorSize = (dev: alt_msgdma_dev): number => (dev.enhanced_features ? extended.size : standard.size);
 export const controlOffset = (dev: alt_msgdma_dev): number =>
@@ -30,7 +35,8 @@ export const controlOffset = (dev: alt_msgdma_dev): number =>
 /** The control word goes last: its GO bit commits the descriptor. */
 export function writeToPort(hal: Hal, dev: alt_msgdma_dev, desc: alt_msgdma_descriptor): void {
   const words = [desc.read_address ?? 0, desc.write_address ?? 0, desc.transfer_length ?? 0];
-  if (dev.enhanced_features) words.push(sequenceWord(desc), strideWord(desc), 0, 0);
+  if (dev.enhanced_features)
+    words.push(sequenceWord(desc), strideWord(desc), desc.read_address_high ?? 0, desc.write_address_high ?? 0);
   words.push((desc.control ?? 0) | R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_GO_MASK);
   for (let index = 0; index < words.length; index++) hal.IOWR(dev.descriptor_base, index, words[index]);
 }
@@ -52,8 +58,8 @@ export function writeToMemory(
   if (dev.enhanced_features) {
     hal.IOWR_32DIRECT(address, extended.sequence_number, sequenceWord(desc));
     hal.IOWR_32DIRECT(address, extended.read_stride, strideWord(desc));
-    hal.IOWR_32DIRECT(address, extended.read_address_high, 0);
-    hal.IOWR_32DIRECT(address, extended.write_address_high, 0);
+    hal.IOWR_32DIRECT(address, extended.read_address_high, desc.read_address_high ?? 0);
+    hal.IOWR_32DIRECT(address, extended.write_address_high, desc.write_address_high ?? 0);
     hal.IOWR_32DIRECT(address, extended.next_desc_ptr_high, 0);
   }
   hal.IOWR_32DIRECT(address, controlOffset(dev), (desc.control ?? 0) | R.ALTERA_MSGDMA_DESCRIPTOR_CONTROL_GO_MASK);

@@ -69,25 +69,36 @@ export function createMsgdmaDeviceCalls(hal: Hal): MsgdmaDeviceCalls {
     hal.alt_ic_isr_register(controller, irq, serve, dev);
   }
 
+  /** Each of an engine's ports has a name and a type in `system.h`, but only the dispatcher's CSR is a device. */
+  function isDispatcher(prefix: string): boolean {
+    const owner = prefix.replace(/_PREFETCHER_CSR$/, '_CSR');
+    return /_CSR$/.test(prefix) && (owner === prefix || hal.system[`${owner}_BASE`] === undefined);
+  }
+
   return {
-    alt_msgdma_open: createOpen(hal, 'altera_msgdma', (name, csr) => {
-      const macro = (suffix: string): number => numberMacro(hal.system, csr.replace(/CSR$/, suffix));
-      const dev: alt_msgdma_dev = {
-        name,
-        csr_base: macro('CSR_BASE'),
-        descriptor_base: macro('DESCRIPTOR_SLAVE_BASE'),
-        response_base: macro('RESPONSE_BASE'),
-        prefetcher_base: macro('PREFETCHER_CSR_BASE'),
-        max_byte: macro('CSR_MAX_BYTE'),
-        descriptor_fifo_depth: macro('CSR_DESCRIPTOR_FIFO_DEPTH'),
-        data_width: macro('CSR_DATA_WIDTH'),
-        enhanced_features: macro('CSR_ENHANCED_FEATURES'),
-        callback: null,
-        control: 0,
-      };
-      init(dev, 0, macro(dev.prefetcher_base ? 'PREFETCHER_CSR_IRQ' : 'CSR_IRQ'));
-      return dev;
-    }),
+    alt_msgdma_open: createOpen(
+      hal,
+      'altera_msgdma',
+      (name, csr) => {
+        const macro = (suffix: string): number => numberMacro(hal.system, csr.replace(/CSR$/, suffix));
+        const dev: alt_msgdma_dev = {
+          name,
+          csr_base: macro('CSR_BASE'),
+          descriptor_base: macro('DESCRIPTOR_SLAVE_BASE'),
+          response_base: macro('RESPONSE_BASE'),
+          prefetcher_base: macro('PREFETCHER_CSR_BASE'),
+          max_byte: macro('CSR_MAX_BYTE'),
+          descriptor_fifo_depth: macro('CSR_DESCRIPTOR_FIFO_DEPTH'),
+          data_width: macro('CSR_DATA_WIDTH'),
+          enhanced_features: macro('CSR_ENHANCED_FEATURES'),
+          callback: null,
+          control: 0,
+        };
+        init(dev, 0, macro(dev.prefetcher_base ? 'PREFETCHER_CSR_IRQ' : 'CSR_IRQ'));
+        return dev;
+      },
+      isDispatcher,
+    ),
     alt_msgdma_init: init,
     alt_msgdma_register_callback<T>(
       dev: alt_msgdma_dev,

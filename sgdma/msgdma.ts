@@ -71,7 +71,8 @@ export function createMsgdmaDriver(hal: Hal): MsgdmaDriver {
   function entries(head: number): number[] {
     const found: number[] = [];
     let desc = hal.alt_remap_cached(head);
-    for (; desc && found.indexOf(desc) < 0; desc = hal.IORD_32DIRECT(desc, NEXT)) found.push(desc);
+    for (; desc && found.indexOf(desc) < 0; desc = hal.alt_remap_cached(hal.IORD_32DIRECT(desc, NEXT)))
+      found.push(desc);
     return desc === found[0] ? found : [];
   }
 
