@@ -47,7 +47,7 @@ export function createAlarms(platform: Platform, system: SystemMacros): { calls:
       alt_alarm_start<T>(alarm: alt_alarm, nticks: number, callback: (context: T) => number, context?: T) {
         if (!alarm || !(nticks >= 0)) return -EINVAL;
         // The tick under way does not count, so that an alarm is never early.
-        replace(alarm, [{ alarm, tick: ticks() + nticks + 1, callback: () => callback(context as T) }]);
+        replace(alarm, [{ alarm, tick: ticks() + Math.ceil(nticks) + 1, callback: () => callback(context as T) }]);
         return 0;
       },
       alt_alarm_stop: (alarm) => replace(alarm, []),
@@ -57,7 +57,7 @@ export function createAlarms(platform: Platform, system: SystemMacros): { calls:
       const due = earliest();
       if (due && due.tick <= ticks()) {
         const again = due.callback();
-        if (again > 0) due.tick += again;
+        if (again > 0) due.tick += Math.ceil(again);
         else pending = pending.filter((entry) => entry !== due);
       }
       setTimer();

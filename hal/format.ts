@@ -1,28 +1,38 @@
 export function hex(value: number, digits: number): string {
-  return padLeft((value >>> 0).toString(16), digits, '0');
+  const text = (value >>> 0).toString(16);
+  return repeat('0', digits - text.length) + text;
 }
 
-function padLeft(text: string, width: number, fill: string): string {
-  let padded = text;
-  while (padded.length < width) padded = fill + padded;
-  return padded;
+function repeat(fill: string, count: number): string {
+  return count > 0 ? new Array(count + 1).join(fill) : '';
 }
 
-function convert(kind: string, value: number | string): string {
-  if (kind === 's') return String(value);
-  if (kind === 'c') return typeof value === 'string' ? value : String.fromCharCode(value);
-  if (kind === 'd' || kind === 'i') return String(Number(value) | 0);
-  if (kind === 'u') return String(Number(value) >>> 0);
-  return kind === 'X' ? hex(Number(value), 1).toUpperCase() : hex(Number(value), 1);
+/** `precision` is the most characters of a string, or the fewest digits of a number. */
+function convert(kind: string, value: number | string, precision: number): string {
+  if (kind === 's') return precision < 0 ? String(value) : String(value).slice(0, precision);
+  if (kind === 'c') return typeof value === 'string' ? value : String.fromCharCode(value & 0xff);
+  const number = kind === 'd' || kind === 'i' ? Number(value) | 0 : Number(value) >>> 0;
+  const digits = Math.abs(number).toString(kind === 'o' ? 8 : /[xXp]/.test(kind) ? 16 : 10);
+  const text = (number < 0 ? '-' : kind === 'p' ? '0x' : '') + repeat('0', precision - digits.length) + digits;
+  return kind === 'X' ? text.toUpperCase() : text;
 }
 
-/** The part of `printf` that firmware uses: `%c %d %i %s %u %x %X %%`, with a width and zero padding. */
+/** The integer part of `printf`: `%c %d %i %o %p %s %u %x %X %%`, the flags `-0#+`, a width and a precision. */
 export function format(template: string, values: (number | string)[]): string {
   let next = 0;
-  return template.replace(/%(0?)(\d*)l?([cdisuxX%])/g, (_match, zero: string, width: string, kind: string) => {
-    if (kind === '%') return '%';
-    const text = convert(kind, values[next++]);
-    const sign = zero && text.charAt(0) === '-' ? '-' : '';
-    return sign + padLeft(text.slice(sign.length), Number(width) - sign.length, zero || ' ');
-  });
+  return template.replace(
+    /%([-0#+]*)(\d*)(\.\d*)?[hlz]*([cdiopsuxX%])/g,
+    (_match, flags: string, width: string, precision: string | undefined, kind: string) => {
+      if (kind === '%') return '%';
+      const has = (flag: string): boolean => flags.indexOf(flag) >= 0;
+      const value = values[next++];
+      let text = convert(kind, value, precision ? Number(precision.slice(1)) : -1);
+      if (has('#') && /[xX]/.test(kind) && value) text = `0${kind}${text}`;
+      if (has('+') && /[di]/.test(kind) && text.charAt(0) !== '-') text = `+${text}`;
+      const room = Number(width) - text.length;
+      if (has('-')) return text + repeat(' ', room);
+      if (!has('0') || precision || /[cs]/.test(kind)) return repeat(' ', room) + text;
+      return text.replace(/^([-+]|0x)?/i, (prefix) => prefix + repeat('0', room));
+    },
+  );
 }

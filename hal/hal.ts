@@ -1,7 +1,7 @@
 import { type AlarmCalls, createAlarms } from './alarms.js';
 import { format } from './format.js';
 import { createInterruptCalls, type InterruptCalls } from './interrupts.js';
-import { createMemoryCalls, type MemoryCalls } from './memory.js';
+import { addressOf, createMemoryCalls, type MemoryCalls } from './memory.js';
 import type { Platform } from './platform.js';
 import type { SystemMacros } from './system.js';
 
@@ -29,13 +29,6 @@ export interface Hal extends AlarmCalls, InterruptCalls, MemoryCalls {
   noteDiscard(): void;
 }
 
-function addressOf(base: number, offset: number): number {
-  const address = base + offset;
-  // A misspelt macro is undefined here, where C would refuse to compile.
-  if (!(address >= -0x80000000)) throw new Error(`${base} + ${offset} is not an address: is a macro misspelt?`);
-  return address >>> 0;
-}
-
 export function createHal(platform: Platform): Hal {
   const system: SystemMacros = JSON.parse(platform.system());
   const alarms = createAlarms(platform, system);
@@ -57,7 +50,7 @@ export function createHal(platform: Platform): Hal {
     },
     alt_putstr(text) {
       platform.print(String(text));
-      return text.length;
+      return String(text).length;
     },
     alt_putchar: (character) => platform.print(format('%c', [character])),
     alt_printf: (template, ...values) => platform.print(format(template, values)),

@@ -27,7 +27,7 @@ export function createInterruptCalls(platform: Platform, onTimer: () => void): I
   let mask = 0;
   platform.onInterrupt((irq) => handlers[irq]?.(irq));
 
-  const isLine = (irq: number): boolean => irq >= 0 && irq < TIMER_IRQ;
+  const isLine = (irq: number): boolean => irq === irq >>> 0 && irq < TIMER_IRQ;
 
   function setLine(irq: number, on: boolean): number {
     if (!isLine(irq)) return -EINVAL;

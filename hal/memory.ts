@@ -28,6 +28,13 @@ const MALLOC_ALIGNMENT = 8;
 const LONGEST_CACHE_LINE = 32;
 const WHOLE_ADDRESS_SPACE = 0xffffffff;
 
+export function addressOf(base: number, offset: number): number {
+  const address = base + offset;
+  // A misspelt macro is undefined here, where C would refuse to compile.
+  if (!(address >= -0x80000000)) throw new Error(`${base} + ${offset} is not an address: is a macro misspelt?`);
+  return address >>> 0;
+}
+
 export function createMemoryCalls(platform: Platform, system: SystemMacros): MemoryCalls {
   const heap = createHeap(numberMacro(system, 'ALT_HEAP_BASE'), numberMacro(system, 'ALT_HEAP_SPAN'));
   const bypass = numberMacro(system, 'ALT_CPU_DCACHE_BYPASS_MASK');
@@ -65,10 +72,10 @@ export function createMemoryCalls(platform: Platform, system: SystemMacros): Mem
     alt_dcache_flush_all: () => platform.flushCache(0, WHOLE_ADDRESS_SPACE, true),
     readBytes(address, length) {
       const bytes = new Uint8Array(length);
-      platform.readBlock(address, bytes);
+      platform.readBlock(addressOf(address, 0), bytes);
       return bytes;
     },
-    writeBytes: (address, source) => platform.writeBlock(address, source),
+    writeBytes: (address, source) => platform.writeBlock(addressOf(address, 0), source),
     heapUsed: heap.used,
   };
 }
