@@ -138,20 +138,10 @@ export function createChannel(
     return start % path.alignment ? stage(path, hal.readBytes(data + skip, length), 0, length) : start;
   }
 
-  function send(data: number | Uint8Array, skip: number, length: number): number {
-    if (!dma || sending) return C.ENP_RESOURCE;
-    const isMissing = typeof data !== 'number' && skip + length > data.length;
-    if (!(length >= C.ALTERA_TSE_MIN_MTU_SIZE) || length > net.n_mtu + VLAN_TAGS || isMissing || !monitor.link) {
-      mib.ifOutDiscards++;
-      return C.SEND_DROPPED;
-    }
-    const path = dma;
-    sending = true;
+  function transmit(path: DmaPath, data: number | Uint8Array, skip: number, length: number): number {
     const address = handToDma(hal, stage(path, data, skip, length), length + txPad);
     const isGroup = (typeof data === 'number' ? hal.IORD_8DIRECT(address, txPad) : data[skip]) & 1;
-    const sent = path.send(address, length + txPad);
-    sending = false;
-    if (!sent) {
+    if (!path.send(address, length + txPad)) {
       mib.ifOutErrors++;
       return C.ENP_RESOURCE;
     }
@@ -159,6 +149,30 @@ export function createChannel(
     if (isGroup) mib.ifOutNUcastPkts++;
     else mib.ifOutUcastPkts++;
     return C.SUCCESS;
+  }
+
+  function send(data: number | Uint8Array, skip: number, length: number): number {
+    if (!dma || sending) return C.ENP_RESOURCE;
+    const fits = length >= C.ALTERA_TSE_MIN_MTU_SIZE && length <= net.n_mtu + VLAN_TAGS && length % 1 === 0;
+    if (!fits || (typeof data !== 'number' && skip + length > data.length) || !monitor.link) {
+      mib.ifOutDiscards++;
+      return C.SEND_DROPPED;
+    }
+    let result: number;
+    sending = true;
+    stack.senders++;
+    try {
+      result = transmit(dma, data, skip, length);
+    } finally {
+      sending = false;
+      stack.senders--;
+    }
+    if (stack.signalDue) {
+      const context = hal.alt_irq_disable_all();
+      stack.signal();
+      hal.alt_irq_enable_all(context);
+    }
+    return result;
   }
 
   return {

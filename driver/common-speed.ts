@@ -3,7 +3,7 @@ import * as mii from './clause22.js';
 import * as C from './constants.js';
 import { discover } from './discovery.js';
 import { awaitLink, NEGOTIATION_TIMEOUT, readLink } from './link.js';
-import { isSpeed, megabits, NO_LINK, speedOf } from './link-status.js';
+import { isSpeed, megabits, NO_LINK, runningSpeed } from './link-status.js';
 import { type DriverState, type Group, macModes, type Port, withPhy } from './ports.js';
 import type { MdioSpace } from './types.js';
 
@@ -64,7 +64,7 @@ export function capPhys(state: DriverState, group: Group, speed: number): boolea
   const caps = ports.map((port) => port.speedCap);
   for (const port of ports) cap(port, speed);
   linkedPorts(state, linked);
-  if (linked.every((port) => speedOf(readLink(state, port)) === speed)) return true;
+  if (linked.every((port) => runningSpeed(readLink(state, port)) === speed)) return true;
   for (let index = 0; index < ports.length; index++) cap(ports[index], caps[index]);
   linkedPorts(state, linked);
   return false;

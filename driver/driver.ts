@@ -60,13 +60,14 @@ function checkRange(name: string, value: number | undefined, least: number, most
 export function createTseDriver(hal: Hal, options: T.TseDriverOptions = {}): TseDriver {
   checkRange('maxFrameLength', options.maxFrameLength, SHORTEST_FRAME, LONGEST_FRAME);
   checkRange('rxChainSize', options.rxChainSize, 1, 0xffff);
+  checkRange('bigBuffers', options.bigBuffers, 0, 0xfffff);
   const maxFrameLength = options.maxFrameLength ?? C.ALTERA_TSE_MAC_MAX_FRAME_LENGTH;
   const rows = options.tse_mac_device?.map((row) => ({ ...row })) ?? defaultRows(hal.system);
   const log = createLog(hal, options.debugLevel ?? C.TSE_DEBUG_LEVEL);
   const state: DriverState = { hal, log, options, rows, ports: [], profiles: [] };
   const pool = createPacketPool(hal, options, maxFrameLength);
   const rcvdq: PacketQueue = { q_len: 0, packets: [] };
-  const stack: Stack = { hal, pool, rcvdq, signal };
+  const stack: Stack = { hal, pool, rcvdq, signal, senders: 0, signalDue: false };
   const sgdma = createSgdmaDriver(hal);
   const msgdma = createMsgdmaDeviceCalls(hal);
   const devices: T.alt_iniche_dev[] = [];
@@ -79,6 +80,8 @@ export function createTseDriver(hal: Hal, options: T.TseDriverOptions = {}): Tse
   }
 
   function signal(): void {
+    stack.signalDue = stack.senders > 0;
+    if (stack.signalDue) return;
     for (let index = 0; index < rcvdq.q_len; ) {
       const channel = rcvdq.packets[index].net?.n_local as Channel | undefined;
       if (channel?.onReceive) channel.onReceive(takeFrame(stack, channel.net) as Uint8Array);

@@ -21,8 +21,8 @@ export function groupAddress(address: MacAddress): number[] | null {
   const bytes: number[] =
     typeof address === 'string'
       ? address.split(/[:-]/).map((digits) => Number(`0x${digits}`))
-      : Array.prototype.slice.call(address);
-  const valid = bytes.length === C.ALTERA_TSE_HAL_ADDR_LEN && bytes.every((byte) => byte >= 0 && byte <= 0xff);
+      : Array.prototype.slice.call(address ?? []);
+  const valid = bytes.length === C.ALTERA_TSE_HAL_ADDR_LEN && bytes.every((byte) => byte === (byte & 0xff));
   return valid && bytes[0] & 1 ? bytes : null;
 }
 
@@ -35,13 +35,19 @@ export function hashCode(address: number[]): number {
   }, 0);
 }
 
-export function applyFilter({ row, pmac }: Port, filter: Filter): void {
-  const codes = Object.keys(filter.groups).map((group) => filter.groups[group]);
-  const hasTable = row.tse_hash_table !== 0 && !row.tse_en_maclite;
+const hasTable = ({ row }: Port): boolean => row.tse_hash_table !== 0 && !row.tse_en_maclite;
+
+export function applyPromiscuous(port: Port, filter: Filter): void {
   // Without a hash table, only promiscuous mode lets multicast in.
-  const promiscuous = filter.promiscuous || (!hasTable && codes.length > 0);
-  changeConfig(pmac, PROMIS_EN, promiscuous ? PROMIS_EN : 0);
-  if (!hasTable) return;
+  const promiscuous = filter.promiscuous || (!hasTable(port) && Object.keys(filter.groups).length > 0);
+  changeConfig(port.pmac, PROMIS_EN, promiscuous ? PROMIS_EN : 0);
+}
+
+export function applyFilter(port: Port, filter: Filter): void {
+  applyPromiscuous(port, filter);
+  if (!hasTable(port)) return;
+  const { pmac } = port;
+  const codes = Object.keys(filter.groups).map((group) => filter.groups[group]);
   // The guide wants every entry written, with the receiver off.
   const receiving = readConfig(pmac) & RX_ENA;
   changeConfig(pmac, RX_ENA, 0);

@@ -1,7 +1,7 @@
 // An interface in frames and callbacks, and the controls that the C driver lacks.
 import type { Channel } from './channel.js';
 import * as C from './constants.js';
-import { applyFilter, groupAddress, hashCode, type MacAddress } from './filter.js';
+import { applyFilter, applyPromiscuous, groupAddress, hashCode, type MacAddress } from './filter.js';
 import type { Link } from './link-monitor.js';
 import { changeConfig, readConfig } from './mac.js';
 import { takeAt } from './packets.js';
@@ -18,7 +18,7 @@ export interface TseInterface {
   send(frame: Uint8Array): number;
   /** The oldest waiting frame, or null. */
   receive(): Uint8Array | null;
-  /** The handler runs in the receive interrupt, and takes frames before they wait in `rcvdq`. */
+  /** The handler takes frames before they wait in `rcvdq`. It runs with interrupts off, and may send. */
   onReceive(handler: (frame: Uint8Array) => void): void;
   link(): Link | null;
   /** The handler runs in an alarm, after the MAC has been set to the new link. */
@@ -75,7 +75,7 @@ export function createInterface(stack: Stack, channel: Channel): TseInterface {
     },
     setPromiscuous(on) {
       filter.promiscuous = on;
-      applyFilter(port, filter);
+      applyPromiscuous(port, filter);
     },
     joinGroup: (group) => setGroup(group, true),
     leaveGroup: (group) => setGroup(group, false),

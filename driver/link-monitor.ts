@@ -2,7 +2,7 @@
 import * as C from './constants.js';
 import { setPause } from './fifo-setup.js';
 import { hasLinkSource, pauseAgreed, readLink } from './link.js';
-import { megabits, NO_LINK, speedOf } from './link-status.js';
+import { megabits, NO_LINK, runningSpeed } from './link-status.js';
 import { readConfig, reconfigure, SPEED_BITS, speedBits } from './mac.js';
 import type { DriverState, Port } from './ports.js';
 import * as R from './registers.js';
@@ -30,7 +30,7 @@ const MODE_CONFIG = SPEED_BITS | R.ALTERA_TSEMAC_CMD_HD_ENA_MSK;
 
 /** The command_config bits for a link status word. */
 export function modeConfig({ row }: Port, status: number): number {
-  const speed = speedOf(status);
+  const speed = runningSpeed(status);
   const half = !(status & C.ALT_TSE_LINK_FULL_DUPLEX) && speed !== C.TSE_PHY_SPEED_1000 && row.tse_half_duplex !== 0;
   // A PCS sets the MAC's speed itself (UG-01008 5.3.2), and a small MAC has no ETH_SPEED.
   const unused = row.tse_pcs_ena ? SPEED_BITS : row.tse_en_maclite ? R.ALTERA_TSEMAC_CMD_ETH_SPEED_MSK : 0;
@@ -45,16 +45,20 @@ export function createLinkMonitor(state: DriverState, port: Port, net: NET, maxF
 
   function publish(status: number): void {
     known = status;
-    const speed = megabits(speedOf(status));
+    const speed = megabits(runningSpeed(status));
     monitor.link = status ? { speed, fullDuplex: (status & C.ALT_TSE_LINK_FULL_DUPLEX) !== 0 } : null;
     net.n_mib.ifSpeed = status ? speed * 1e6 : 0;
     net.n_mib.ifOperStatus = status ? C.ALTERA_TSE_ADMIN_STATUS_UP : C.ALTERA_TSE_ADMIN_STATUS_DOWN;
     net.n_mib.ifLastChange = hal.alt_nticks();
   }
 
+  function carry(): void {
+    carried = monitor.statistics();
+  }
+
   function follow(status: number): void {
     if (status && (readConfig(port.pmac) & MODE_CONFIG) !== modeConfig(port, status)) {
-      carried = monitor.statistics();
+      carry();
       reconfigure(port.pmac, MODE_CONFIG, modeConfig(port, status));
     }
     if (status && state.options.flowControl) {
@@ -80,6 +84,7 @@ export function createLinkMonitor(state: DriverState, port: Port, net: NET, maxF
     link: null,
     start(status) {
       carried = undefined;
+      port.beforeReset = carry;
       follow(status);
       if (follows()) hal.alt_alarm_start(monitor, period, poll);
     },
@@ -88,6 +93,7 @@ export function createLinkMonitor(state: DriverState, port: Port, net: NET, maxF
     },
     stop() {
       hal.alt_alarm_stop(monitor);
+      port.beforeReset = undefined;
       publish(NO_LINK);
     },
     statistics: () => readStatistics(port.pmac, carried),

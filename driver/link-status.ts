@@ -14,6 +14,12 @@ export function statusWord(speed: number, fullDuplex: number | boolean): number 
   return speedBit | (fullDuplex ? C.ALT_TSE_LINK_FULL_DUPLEX : 0);
 }
 
+/** The speed to run at. Error flags say how it was found, and do not change it. */
+export function runningSpeed(status: number): number {
+  return speedOf(status & MODE_BITS);
+}
+
+/** The speed that a hook or profile reports, which ALT_TSE_E_INVALID_SPEED overrules. */
 export function speedOf(status: number): number {
   const bits = status & (C.ALT_TSE_LINK_10 | C.ALT_TSE_LINK_100 | C.ALT_TSE_LINK_1000 | C.ALT_TSE_E_INVALID_SPEED);
   if (bits === C.ALT_TSE_LINK_1000) return C.TSE_PHY_SPEED_1000;
@@ -26,5 +32,5 @@ export function megabits(speed: number): number {
 }
 
 export function describeMode(status: number): string {
-  return `Speed = ${megabits(speedOf(status))}, Duplex = ${status & C.ALT_TSE_LINK_FULL_DUPLEX ? 'Full' : 'Half'}`;
+  return `Speed = ${megabits(runningSpeed(status))}, Duplex = ${status & C.ALT_TSE_LINK_FULL_DUPLEX ? 'Full' : 'Half'}`;
 }

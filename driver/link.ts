@@ -2,12 +2,23 @@
 import * as mii from './clause22.js';
 import * as C from './constants.js';
 import { discover } from './discovery.js';
-import { describeMode, FALLBACK_MODE, isSpeed, MODE_BITS, NO_LINK, speedOf, statusWord } from './link-status.js';
+import {
+  describeMode,
+  FALLBACK_MODE,
+  isSpeed,
+  MODE_BITS,
+  NO_LINK,
+  runningSpeed,
+  speedOf,
+  statusWord,
+} from './link-status.js';
 import { awaitPcs, BASE_X_PAUSE, pcsLinkStatus } from './pcs.js';
 import { type DriverState, type Phy, type Port, profileFor, withPhy } from './ports.js';
 import { profileLinkStatus } from './profiles.js';
 import type { MdioSpace, np_tse_mac } from './types.js';
 
+/** What an MDIO bus reads with nothing driving it, link bit and all. */
+const NO_ANSWER = 0xffff;
 const MICROSECONDS_PER_POLL = 20;
 export const NEGOTIATION_TIMEOUT = C.ALTERA_AUTONEG_TIMEOUT_THRESHOLD * MICROSECONDS_PER_POLL;
 
@@ -33,13 +44,13 @@ export function readLink(state: DriverState, port: Port, known = NO_LINK): numbe
   const { phy } = port;
   if (!phy) return NO_LINK;
   const status = withPhy(port.group, phy.address, (pmac) => {
-    const latched = pmac.mdio1.read(mii.STATUS) & mii.STATUS_LINK;
-    if (latched && known) return known;
+    const latched = pmac.mdio1.read(mii.STATUS);
+    if (latched === NO_ANSWER) return NO_LINK;
+    if (latched & mii.STATUS_LINK && known) return known;
     const up = upBits(pmac.mdio1);
     return (pmac.mdio1.read(mii.STATUS) & up) === up ? phyMode(state, phy, pmac) : NO_LINK;
   });
-  // An MDIO bus that is stuck high reads as a link at no speed.
-  return isSpeed(speedOf(status)) ? status : NO_LINK;
+  return isSpeed(runningSpeed(status)) ? status : NO_LINK;
 }
 
 export function awaitLink(state: DriverState, port: Port, timeout: number): number {

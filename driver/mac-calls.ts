@@ -32,7 +32,12 @@ const HD_ENA = R.ALTERA_TSEMAC_CMD_HD_ENA_MSK;
 /** `refresh` lets an open interface follow its link, and says whether the port has one. */
 export function createMacCalls(state: DriverState, refresh: (port: Port) => boolean): MacCalls {
   const toMac = (pmac: Mac): np_tse_mac => (typeof pmac === 'number' ? createMac(state.hal, pmac) : pmac);
-  const change = (pmac: Mac, clear: number, set: number): number => reconfigure(toMac(pmac), clear, set);
+
+  function change(pmac: Mac, clear: number, set: number): number {
+    const mac = toMac(pmac);
+    for (const port of state.ports) if (port.pmac.base === state.hal.alt_remap_cached(mac.base)) port.beforeReset?.();
+    return reconfigure(mac, clear, set);
+  }
 
   /** These calls read the PHYs' link latches, so the interfaces have to look for themselves afterwards. */
   function onGroup(pmac: Mac, unknown: number, action: (port: Port) => number): number {

@@ -59,6 +59,7 @@ export function createPacketPool(hal: Hal, options: TseDriverOptions, maxFrameLe
   function trim(size: Size): void {
     for (const packet of size.spare.splice(0)) {
       hal.alt_uncached_free(packet.nb_buff);
+      packet.nb_buff = 0;
       size.made--;
     }
   }
@@ -72,7 +73,7 @@ export function createPacketPool(hal: Hal, options: TseDriverOptions, maxFrameLe
     },
     free(packet) {
       const size = packet.nb_blen === little.length ? little : big;
-      if (size.spare.indexOf(packet) >= 0) throw new Error('pk_free: this packet is already free');
+      if (!packet.nb_buff || size.spare.indexOf(packet) >= 0) throw new Error('pk_free: this packet is already free');
       size.spare.push(packet);
       if (!reserved) trim(size);
     },

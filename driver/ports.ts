@@ -26,6 +26,8 @@ export interface Port {
   phy?: Phy;
   /** The highest speed to offer. */
   speedCap: number;
+  /** Set while an interface is open, to save the counters that a reset of the MAC clears. */
+  beforeReset?(): void;
 }
 
 export interface Group {

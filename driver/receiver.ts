@@ -10,6 +10,9 @@ export interface Stack {
   pool: PacketPool;
   rcvdq: PacketQueue;
   signal(): void;
+  /** Sends under way. A signal waits for them, so that a receive handler always finds the send DMA free. */
+  senders: number;
+  signalDue: boolean;
 }
 
 const HEADER = C.ALTERA_TSE_MIN_MTU_SIZE;

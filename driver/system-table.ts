@@ -73,6 +73,9 @@ export function createSystemTableCalls(
       if (locked() || shared.length < count || shared.some((row) => !row || row.tse_multichannel_mac)) {
         return C.ALTERA_TSE_SYSTEM_DEF_ERROR;
       }
+      // A group is a run of rows, so one with a gap would take in the wrong MAC.
+      const first = Math.min(...shared.map((row) => rows.indexOf(row)));
+      if (rows.slice(first, first + count).some((row) => shared.indexOf(row) < 0)) return C.ALTERA_TSE_SYSTEM_DEF_ERROR;
       for (const row of shared) {
         row.tse_mdio_shared = C.TSE_ENABLE_MDIO_SHARING;
         row.tse_number_of_mac_mdio_shared = count;
