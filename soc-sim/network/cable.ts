@@ -131,9 +131,9 @@ export class Cable {
   }
 
   private finish(): void {
-    const { links, fault } = this.outcome as Outcome;
+    const { links, fault, heard } = this.outcome as Outcome;
     this.up = links !== undefined;
-    this.ends[0]?.setLink(links?.[0], fault);
-    this.ends[1]?.setLink(links?.[1], fault);
+    this.ends[0]?.setLink(links?.[0], fault, heard?.[0]);
+    this.ends[1]?.setLink(links?.[1], fault, heard?.[1]);
   }
 }

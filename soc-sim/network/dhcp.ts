@@ -48,12 +48,15 @@ export class DhcpServer {
     reply[0] = BOOT_REPLY;
     if (!refused) reply.set(lease, YOUR_ADDRESS);
     reply.set(this.address, SERVER_ADDRESS);
-    const options = join(
-      [OPTION.type, 1, type, OPTION.server, 4, ...this.address],
+    const terms = join(
       [OPTION.lease, 4, ...be16(LEASE_SECONDS >> 16), ...be16(LEASE_SECONDS)],
-      [OPTION.mask, 4, 255, 255, 255, 0, OPTION.router, 4, ...this.address, OPTION.end],
+      [OPTION.mask, 4, 255, 255, 255, 0, OPTION.router, 4, ...this.address],
     );
-    reply.set(options, OPTIONS);
+    // A refusal carries no terms (RFC 2131 Table 3).
+    reply.set(
+      join([OPTION.type, 1, type, OPTION.server, 4], this.address, refused ? [] : terms, [OPTION.end]),
+      OPTIONS,
+    );
     return reply;
   }
 }

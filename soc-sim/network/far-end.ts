@@ -61,7 +61,7 @@ export class FarEnd implements LinkEnd, Sender {
   readonly received: Uint8Array[] = [];
   collects = true;
   readonly counters = { sent: 0, received: 0, errors: 0, collisions: 0 };
-  private best: LinkMode = '1000-full';
+  private best: LinkMode | 'down' = '1000-full';
   private options: PartnerOptions = {};
   private pausedUntil = 0;
   private readonly waiting = new Queue<{ frame: Frame; at: number }>();
@@ -86,9 +86,9 @@ export class FarEnd implements LinkEnd, Sender {
     return !this.waiting.length && !this.fed && !this.current;
   }
 
-  /** Changes the best mode on offer, and negotiates again. */
-  setMode(mode: LinkMode, options: PartnerOptions = {}): void {
-    this.best = parseLinkMode(mode) as LinkMode;
+  /** Changes the best mode on offer, and negotiates again. `down` switches the station off. */
+  setMode(mode: LinkMode | 'down', options: PartnerOptions = {}): void {
+    this.best = parseLinkMode(mode);
     this.options = options;
     this.cable.restart();
   }
@@ -112,7 +112,8 @@ export class FarEnd implements LinkEnd, Sender {
     };
   }
 
-  offer(): Offer {
+  offer(): Offer | undefined {
+    if (this.best === 'down') return undefined;
     const { forced = false, pause = true, role } = this.options;
     if (this.medium === 'sgmii') {
       return {

@@ -1,6 +1,6 @@
 import { type Clock, MILLISECOND, SECOND } from '../core/clock.js';
 import { readUint16 } from '../core/frame.js';
-import { type Duration, parseDuration } from '../core/text.js';
+import { type Duration, InputError, parseDuration } from '../core/text.js';
 import { DHCP_CLIENT_PORT, DHCP_SERVER_PORT, DhcpServer } from './dhcp.js';
 import type { FarEnd } from './far-end.js';
 import * as P from './packets.js';
@@ -42,6 +42,15 @@ const PING_TIMEOUT = SECOND;
 const DEFAULT_PATIENCE = 10 * SECOND;
 const UDP_SOURCE_PORT = 49152;
 const KEPT_DATAGRAMS = 10_000;
+/** What IPv4's 16-bit length leaves after its own header and that of ICMP or UDP. */
+const LONGEST_DATA = 65507;
+const UDP_HEADER_BYTES = 8;
+
+function checkWhole(what: string, value: number, most: number): void {
+  if (!(Number.isInteger(value) && value >= 0 && value <= most)) {
+    throw new InputError(`${what} is a whole number from 0 to ${most}, not ${value}.`);
+  }
+}
 
 /** The far end's network stack: 192.0.2.1, and also host 1 of whatever /24 it is asked to reach. */
 export class Host {
@@ -70,6 +79,8 @@ export class Host {
   }
 
   ping(address: string, { count = 4, size = 56, patience = DEFAULT_PATIENCE }: PingOptions = {}): PingResult {
+    checkWhole("A ping's count", count, 0xffff);
+    checkWhole("A ping's size", size, LONGEST_DATA);
     const result: PingResult = { sent: 0, received: 0, done: false, roundTrips: [] };
     const identifier = ++this.pings;
     const data = Uint8Array.from({ length: size }, (_, at) => at);
@@ -99,6 +110,8 @@ export class Host {
   }
 
   sendUdp(address: string, port: number, data: Uint8Array): void {
+    checkWhole('A UDP port', port, 0xffff);
+    checkWhole("A datagram's length", data.length, LONGEST_DATA);
     this.resolve(P.parseIp(address), DEFAULT_PATIENCE, (from, to) => {
       if (to) this.station.send(P.udpFrame(from, UDP_SOURCE_PORT, to, port, data));
     });
@@ -128,8 +141,10 @@ export class Host {
 
   private takeArp(frame: Uint8Array): void {
     const { operation, from, wanted } = P.parseArp(frame);
-    if (!this.addresses.has(wanted.join('.'))) return;
-    this.neighbours.set(from.ip.join('.'), from.mac);
+    const isForUs = this.addresses.has(wanted.join('.'));
+    // Any ARP from a known neighbour brings its entry up to date (RFC 826).
+    if (isForUs || this.neighbours.has(from.ip.join('.'))) this.neighbours.set(from.ip.join('.'), from.mac);
+    if (!isForUs) return;
     if (operation === ARP_REQUEST) this.station.send(P.arpFrame(ARP_REPLY, { mac: MAC, ip: wanted }, from));
     for (const settle of [...this.awaitingArp]) settle();
   }
@@ -148,7 +163,9 @@ export class Host {
   }
 
   private takeUdp({ from, payload }: P.Datagram): void {
-    const [fromPort, toPort, data] = [readUint16(payload, 0), readUint16(payload, 2), payload.slice(8)];
+    const [fromPort, toPort, length] = [0, 2, 4].map((at) => readUint16(payload, at));
+    if (length < UDP_HEADER_BYTES || length > payload.length) return;
+    const data = payload.slice(UDP_HEADER_BYTES, length);
     const reply = toPort === DHCP_SERVER_PORT && this.dhcp.answer(data);
     const everyone = { mac: P.BROADCAST, ip: P.BROADCAST.subarray(0, 4) };
     if (reply) this.station.send(P.udpFrame({ mac: MAC, ip: IP }, DHCP_SERVER_PORT, everyone, DHCP_CLIENT_PORT, reply));

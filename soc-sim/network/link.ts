@@ -51,13 +51,15 @@ export interface Link {
   negotiated: boolean;
   master: boolean;
   partner: Offer;
+  /** What a copper negotiation settled for this end's MAC. */
+  pause?: { sends: boolean; obeys: boolean };
 }
 
 export interface LinkEnd extends FrameSink {
   /** Nothing while powered down, in reset or in loopback. */
   offer(): Offer | undefined;
-  /** `fault` is a gigabit negotiation that both ends wanted the same role in. */
-  setLink(link: Link | undefined, fault?: boolean): void;
+  /** `fault` is a gigabit negotiation that both ends wanted the same role in. `heard` is an offer that led to no link. */
+  setLink(link: Link | undefined, fault?: boolean, heard?: CopperOffer): void;
   /** How this end treats collisions, where it knows. */
   isFullDuplex(): boolean | undefined;
 }
@@ -65,6 +67,8 @@ export interface LinkEnd extends FrameSink {
 export interface Outcome {
   links?: [Link, Link];
   fault?: boolean;
+  /** What each end heard in a negotiation that failed. */
+  heard?: [CopperOffer, CopperOffer];
   /** Nanoseconds from the exchange of offers to the link. */
   delay: number;
 }
@@ -74,6 +78,8 @@ const GIGABIT_TRAINING_TIME = 500 * MILLISECOND;
 const FORCED_LINK_TIME = 20 * MILLISECOND;
 const SYNC_TIME = 1000;
 const LINK_TIMER_PERIODS = 3;
+const PAUSE = 0x0400;
+const ASYMMETRIC_PAUSE = 0x0800;
 const NO_LINK: Outcome = { delay: 0 };
 
 // The SGMII configuration word (UG-01008 Table 48).
@@ -105,16 +111,37 @@ function copperMode(own: CopperOffer, partner: CopperOffer): LinkMode | undefine
   return own.negotiates ? modeOf(speed, false) : own.modes[0];
 }
 
+/** IEEE 802.3 Table 28B-3. */
+function resolvePause(own: CopperOffer, partner: CopperOffer, mode: LinkMode): Link['pause'] {
+  if (!own.negotiates || !partner.negotiates || !isFullDuplex(mode)) return undefined;
+  const both = own.flags & partner.flags;
+  const agreed = ({ flags }: CopperOffer): boolean => !!(both & PAUSE || (both & ASYMMETRIC_PAUSE && flags & PAUSE));
+  return { sends: agreed(partner), obeys: agreed(own) };
+}
+
 function resolveCopper(a: CopperOffer, b: CopperOffer, coin: boolean): Outcome {
   const [modeA, modeB] = [copperMode(a, b), copperMode(b, a)];
-  if (!modeA || !modeB || speedOf(modeA) !== speedOf(modeB)) return NO_LINK;
+  const failed: Outcome = a.negotiates && b.negotiates ? { heard: [b, a], delay: EXCHANGE_TIME } : NO_LINK;
+  if (!modeA || !modeB || speedOf(modeA) !== speedOf(modeB)) return failed;
   const gigabit = speedOf(modeA) === 1000;
-  if (gigabit && a.manual && b.manual && a.master === b.master) return { fault: true, delay: EXCHANGE_TIME };
+  if (gigabit && a.manual && b.manual && a.master === b.master) return { ...failed, fault: true };
   const aLeads = a.manual ? a.master : b.manual ? !b.master : a.master === b.master ? coin : a.master;
   return {
     links: [
-      { mode: modeA, negotiated: a.negotiates, master: gigabit && aLeads, partner: b },
-      { mode: modeB, negotiated: b.negotiates, master: gigabit && !aLeads, partner: a },
+      {
+        mode: modeA,
+        negotiated: a.negotiates,
+        master: gigabit && aLeads,
+        partner: b,
+        pause: resolvePause(a, b, modeA),
+      },
+      {
+        mode: modeB,
+        negotiated: b.negotiates,
+        master: gigabit && !aLeads,
+        partner: a,
+        pause: resolvePause(b, a, modeB),
+      },
     ],
     delay: a.negotiates || b.negotiates ? EXCHANGE_TIME + (gigabit ? GIGABIT_TRAINING_TIME : 0) : FORCED_LINK_TIME,
   };

@@ -11,6 +11,7 @@ export const MII = {
   partner: 5,
   expansion: 6,
   nextPage: 7,
+  partnerNextPage: 8,
   gigabitControl: 9,
   gigabitStatus: 10,
   mmdControl: 13,

@@ -30,6 +30,8 @@ export class PhyCore implements Chip {
   offered?: CopperOffer;
   /** Told just before a soft reset puts registers back. */
   onReset?: () => void;
+  /** The partner's offer in the latest negotiation, which stays readable even if no link came of it. */
+  private heard?: CopperOffer;
   private linkHeld = false;
   private pageReceived = false;
   private roleFault = false;
@@ -105,7 +107,7 @@ export class PhyCore implements Chip {
     return this.offered;
   }
 
-  setLink(fromCable: Link | undefined, roleFault = false): void {
+  setLink(fromCable: Link | undefined, roleFault = false, heard?: CopperOffer): void {
     const mode = this.forced();
     const link: Link | undefined = this.loopsBack
       ? { mode, negotiated: false, master: false, partner: { medium: 'fixed', mode } }
@@ -116,7 +118,8 @@ export class PhyCore implements Chip {
     this.link = link;
     this.roleFault ||= roleFault;
     this.linkHeld &&= link !== undefined;
-    this.pageReceived = link?.partner.medium === 'copper' && link.negotiated && link.partner.negotiates;
+    this.heard = link?.negotiated && link.partner.medium === 'copper' ? link.partner : heard;
+    this.pageReceived = this.heard?.negotiates ?? false;
   }
 
   read(register: number): number {
@@ -170,20 +173,21 @@ export class PhyCore implements Chip {
   }
 
   private liveBits(location: number): number {
-    const { link, definition } = this;
-    const partner = link?.negotiated && link.partner.medium === 'copper' ? link.partner : undefined;
+    const { link, definition, heard: partner } = this;
     if (location === definition.status?.register) return this.vendorStatus(definition.status);
     switch (location) {
       case MII.control:
         return this.inReset ? CONTROL.RESET : 0;
       case MII.status:
-        return (link && this.linkHeld ? STATUS.LINK : 0) | (partner && this.negotiates() ? STATUS.AN_COMPLETE : 0);
+        return (
+          (link && this.linkHeld ? STATUS.LINK : 0) | (link && partner && this.negotiates() ? STATUS.AN_COMPLETE : 0)
+        );
       case MII.partner:
-        if (!link || !partner) return 0;
+        if (!partner) return 0;
         // Parallel detection shows only the technology that it found.
         return partner.negotiates
           ? modeBits(partner.modes).base | partner.flags | BASE_PAGE.ACK | IEEE_802_3
-          : modeBits([link.mode]).base;
+          : modeBits(link ? [link.mode] : []).base;
       case MII.expansion:
         if (!partner?.negotiates) return 0;
         return (
@@ -191,6 +195,9 @@ export class PhyCore implements Chip {
           (this.pageReceived ? EXPANSION.PAGE_RECEIVED : 0) |
           (partner.flags & BASE_PAGE.NEXT_PAGE ? EXPANSION.PARTNER_NEXT_PAGE : 0)
         );
+      case MII.partnerNextPage:
+        // The rest of the last page is the partner's random seed.
+        return definition.gigabit && partner?.negotiates && partner.flags & BASE_PAGE.NEXT_PAGE ? BASE_PAGE.ACK : 0;
       case MII.gigabitStatus:
         return definition.gigabit ? this.gigabitStatus(partner) : 0;
       default:

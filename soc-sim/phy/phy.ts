@@ -3,7 +3,7 @@ import type { Context } from '../core/context.js';
 import type { Frame, FrameSink } from '../core/frame.js';
 import { Medium } from '../mac/medium.js';
 import type { Cable } from '../network/cable.js';
-import { type Link, type LinkEnd, type Offer, SGMII_LINK_TIMER, sgmiiWord } from '../network/link.js';
+import { type CopperOffer, type Link, type LinkEnd, type Offer, SGMII_LINK_TIMER, sgmiiWord } from '../network/link.js';
 import { Socket } from '../network/socket.js';
 import { CONTROL } from './clause22.js';
 import type { PhyDefinition, PhyInterface } from './definition.js';
@@ -87,8 +87,8 @@ export class Phy extends Medium implements LinkEnd {
     return this.core.offer();
   }
 
-  setLink(link: Link | undefined, fault?: boolean): void {
-    this.core.setLink(link, fault);
+  setLink(link: Link | undefined, fault?: boolean, heard?: CopperOffer): void {
+    this.core.setLink(link, fault, heard);
     this.update();
   }
 

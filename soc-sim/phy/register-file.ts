@@ -22,7 +22,7 @@ const READ_ONLY: readonly number[] = [
   MII.idLow,
   MII.partner,
   MII.expansion,
-  8,
+  MII.partnerNextPage,
   MII.gigabitStatus,
   MII.extendedStatus,
 ];
@@ -108,13 +108,15 @@ export class RegisterFile {
 
   /** A write from the bus. */
   store(location: number, value: number): void {
-    const { mmd, status, interrupts } = this.definition;
+    const { mmd, status, interrupts, registers } = this.definition;
     if (location === MII.mmdData && mmd) this.mmdAddresses[this.written(MII.mmdControl) & MMD_DEVICE] = value;
     else if (READ_ONLY.includes(location)) return;
     else if (location === interrupts?.status)
       this.set(location, (value & ~eventBits(interrupts)) | (this.written(location) & eventBits(interrupts)));
-    else if (location === status?.register) this.set(location, value & ~statusBits(status));
-    else if (location >= 32 || this.values.has(location)) this.set(location, value);
+    else if (location === status?.register) {
+      // Only a status register that is also listed has control bits in it.
+      if (registers?.[location] !== undefined) this.set(location, value & ~statusBits(status));
+    } else if (location >= 32 || this.values.has(location)) this.set(location, value);
   }
 
   set(location: number, value: number): void {

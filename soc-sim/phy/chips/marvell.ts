@@ -1,5 +1,6 @@
 import { CONTROL, MII, MODE_CONTROL } from '../clause22.js';
 import { definePhy, phyRegister } from '../definition.js';
+import { pauseBits } from './common.js';
 
 const { page } = phyRegister;
 const DELAY = 2;
@@ -22,6 +23,9 @@ const TX_DELAY = 0x0002;
 const DOWNSHIFT = 0x0f00;
 const EXTENDED_STATUS = 27;
 const MODE = 0xf;
+/** SGMII and 1000BASE-X towards the MAC, in which register 15 claims 1000BASE-X too. */
+const SERIAL_MODES = [0x0, 0x4, 0x8, 0xc];
+const BASE_X_ABLE = 0xc000;
 
 export const m88e1111 = definePhy({
   name: '88e1111',
@@ -45,6 +49,10 @@ export const m88e1111 = definePhy({
     rx: chip.active(EXTENDED_CONTROL) & RX_DELAY ? DELAY : 0,
   }),
   interrupts: ALASKA_INTERRUPTS,
+  onRead: (location, value, chip) =>
+    location === MII.extendedStatus && SERIAL_MODES.includes(chip.active(EXTENDED_STATUS) & MODE)
+      ? value | BASE_X_ABLE
+      : value,
   onWrite(location, value, chip) {
     // The fibre side's own reset and restart are over at once.
     if (location === page(1, MII.control)) chip.set(location, value & ~(CONTROL.RESET | CONTROL.RESTART_AN));
@@ -64,6 +72,8 @@ const MAC_TX_DELAY = 0x0010;
 const GENERAL_CONTROL = page(18, 20);
 const MODE_RESET = 0x8000;
 const GLOBAL_LINK = 0x0008;
+const SENDS_PAUSE = 0x0200;
+const OBEYS_PAUSE = 0x0100;
 
 export const m88e1510 = definePhy({
   name: '88e1510',
@@ -86,6 +96,8 @@ export const m88e1510 = definePhy({
     rx: chip.active(MAC_CONTROL) & MAC_RX_DELAY ? DELAY : 0,
   }),
   interrupts: ALASKA_INTERRUPTS,
+  onRead: (location, value, chip) =>
+    location === ALASKA_STATUS.register ? value | pauseBits(chip, SENDS_PAUSE, OBEYS_PAUSE) : value,
   onWrite(location, value, chip) {
     if (location !== GENERAL_CONTROL || !(value & MODE_RESET)) return;
     chip.set(location, value & ~MODE_RESET);

@@ -1,4 +1,5 @@
 import { definePhy, phyRegister } from '../definition.js';
+import { nextPageLocation, pauseBits } from './common.js';
 import { ALASKA_INTERRUPTS, ALASKA_STATUS } from './marvell.js';
 
 const { page } = phyRegister;
@@ -8,6 +9,8 @@ const PAGE_SELECT = 31;
 const EXTENSION_SELECT = page(7, 30);
 const DELAY_EXTENSION = 0xa4;
 const DELAY_CONTROL = phyRegister.indirect(DELAY_EXTENSION);
+/** Set in register 17 of the one real chip seen. */
+const STATUS_BIT_1 = 0x0002;
 const OVERRIDE_STRAPS = 0x2000;
 
 export const rtl8211e = definePhy({
@@ -17,7 +20,6 @@ export const rtl8211e = definePhy({
   gigabit: true,
   registers: {
     16: 0x016e,
-    17: 0x0002,
     18: 0x9f01,
     20: 0x8040,
     21: 0x1006,
@@ -42,11 +44,14 @@ export const rtl8211e = definePhy({
   onRead: (location, value, chip) =>
     location === page(7, 28) && chip.written(EXTENSION_SELECT) === DELAY_EXTENSION
       ? chip.written(DELAY_CONTROL)
-      : value,
+      : value | (location === ALASKA_STATUS.register ? STATUS_BIT_1 : 0),
 });
 
 const MAIN_PAGE = 0xa43;
 const PHY_CONTROL = 24;
+const PHY_STATUS = 26;
+const SENDS_PAUSE = 0x0040;
+const OBEYS_PAUSE = 0x0080;
 const ANSWERS_AT_ZERO = 0x2000;
 
 export const rtl8211f = definePhy({
@@ -55,7 +60,13 @@ export const rtl8211f = definePhy({
   id: [0x001c, 0xc916],
   gigabit: true,
   registers: { 0: 0x1040, 1: 0x7989, 9: 0x0200, 15: 0x2000, 18: 0, [PHY_CONTROL]: 0x211a, 25: 0x0863 },
-  status: { register: 26, speed: { 10: 0, 100: 0x10, 1000: 0x20 }, fullDuplex: 0x08, link: 0x04, master: 0x0800 },
+  status: {
+    register: PHY_STATUS,
+    speed: { 10: 0, 100: 0x10, 1000: 0x20 },
+    fullDuplex: 0x08,
+    link: 0x04,
+    master: 0x0800,
+  },
   pages: { select: PAGE_SELECT, mask: 0xfff, samePage: MAIN_PAGE },
   mmd: true,
   rgmiiDelay: (chip) => ({
@@ -63,5 +74,7 @@ export const rtl8211f = definePhy({
     rx: chip.active(page(0xd08, 21)) & 0x0008 ? DELAY : 0,
   }),
   interrupts: { status: 29, linkUp: 0x10, linkDown: 0x10, negotiated: 0x08 },
+  onRead: (location, value, chip) =>
+    value | (location === PHY_STATUS ? pauseBits(chip, SENDS_PAUSE, OBEYS_PAUSE) : nextPageLocation(location, chip)),
   answersAtZero: (chip) => (chip.active(PHY_CONTROL) & ANSWERS_AT_ZERO) !== 0,
 });

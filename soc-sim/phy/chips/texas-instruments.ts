@@ -1,6 +1,7 @@
 // With the parts that began at National Semiconductor.
 import { MII } from '../clause22.js';
 import { definePhy, phyRegister } from '../definition.js';
+import { nextPageLocation } from './common.js';
 import { ALASKA_INTERRUPTS, ALASKA_STATUS } from './marvell.js';
 
 const { mmd } = phyRegister;
@@ -61,6 +62,8 @@ const DELAY_CODES = mmd(31, 0x86);
 const DELAY_STEP = 0.25;
 const SGMII_ON = 0x0800;
 const RESET_CONTROL = 31;
+/** Set in register 17 of the real chips seen. */
+const STATUS_BIT_1 = 0x0002;
 const FULL_RESET = 0x8000;
 const RESTART = 0x4000;
 
@@ -71,7 +74,6 @@ export const dp83867 = definePhy({
   gigabit: true,
   registers: {
     16: 0x5048,
-    17: 0x0002,
     18: 0,
     20: 0x2bc7,
     23: 0x0040,
@@ -92,6 +94,8 @@ export const dp83867 = definePhy({
     return { tx: delay(TX_DELAY_ON, 4), rx: delay(RX_DELAY_ON, 0) };
   },
   interrupts: ALASKA_INTERRUPTS,
+  onRead: (location, value, chip) =>
+    value | (location === ALASKA_STATUS.register ? STATUS_BIT_1 : nextPageLocation(location, chip)),
   onWrite(location, value, chip) {
     if (location !== RESET_CONTROL || !(value & (FULL_RESET | RESTART))) return;
     chip.set(location, 0);
