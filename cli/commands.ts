@@ -1,0 +1,52 @@
+// The command line's grammar and help. Each command's code is loaded only when it runs.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { PACKAGE_ROOT } from '../runner/package-root.js';
+import type { Terminal } from './terminal.js';
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  tse-sim ${line}`).join('\n')}`;
+
+const EXIT_STATUS = '\nExit status: 0 all well, 1 the thing under test failed, 2 bad usage or input.';
+
+function withBoardAndTraffic(command: Command): Command {
+  return command
+    .option('--board <name>', 'a ready board')
+    .option('--phy <name[@address]>', 'the PHY, once for each port; see "phy list"', collect)
+    .option('--link <mode>', "the far end's best: 1000-full (default), 100-full, 100-half, 10-full, 10-half or down")
+    .option('--for <time>', 'simulated time to run, such as 5s (default: until the traffic is done, or 10s with none)')
+    .option('--seed <number>', 'seeds everything that is random', '1')
+    .option('--port <name>', 'the port that the traffic goes to (default: the first)')
+    .option('--ping <ip>', 'ask ARP until it is answered, then ping four times')
+    .option('--replay <capture>', 'send the frames of a pcap or pcapng file');
+}
+
+/** `finish` gets the exit status of whichever command runs. */
+export function createCommands(terminal: Terminal, finish: (status: number) => void): Command {
+  const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+  const program = new Command('tse-sim')
+    .description('Runs Triple-Speed Ethernet firmware on a simulated Nios II board.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help for usage.')
+    .addHelpText('after', examples('run echo.ts --ping 192.0.2.2', 'run --help'))
+    .addHelpText('afterAll', EXIT_STATUS);
+
+  withBoardAndTraffic(program.command('run'))
+    .description('run firmware on a board')
+    .argument('<firmware>', 'a .ts or .js module that exports main(hal)')
+    .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
+    .option('--json', 'print one JSON object and nothing else')
+    .addHelpText(
+      'after',
+      examples(
+        'run echo.ts --ping 192.0.2.2',
+        'run echo.ts --phy dp83848c@1 --link 10-half --ping 192.0.2.2 --pcap out.pcapng',
+        'run sniffer.ts --replay office.pcap',
+      ),
+    )
+    .action(async (firmware, options) => finish(await (await import('./run.js')).run(firmware, options, terminal)));
+
+  return program;
+}

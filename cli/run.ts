@@ -1,0 +1,84 @@
+import * as fs from 'node:fs';
+import { type Recordings, recordingPaths, startRecording } from '../runner/recorders.js';
+import { SECOND } from '../soc-sim/core/clock.js';
+import { formatDuration, plural } from '../soc-sim/core/text.js';
+import { EXIT } from './exit.js';
+import { checkOutputs } from './outputs.js';
+import { type Ending, runSession } from './session.js';
+import { type Setup, type SetupOptions, setUp } from './setup.js';
+import { summarise } from './summary.js';
+import type { Terminal } from './terminal.js';
+
+export interface RunOptions extends SetupOptions, Recordings {
+  json?: boolean;
+}
+
+function showLive({ board, port }: Setup, terminal: Terminal): void {
+  const show = (text: string): void =>
+    terminal.print(`[${(board.time / SECOND).toFixed(6).padStart(11)}] ${text}`.trimEnd());
+  board.on('console', ({ text }) => show(text));
+  port.line.host.onReply = (from, sequence, bytes, roundTrip) =>
+    show(`ping: ${bytes} bytes from ${from}: icmp_seq=${sequence} time=${formatDuration(roundTrip)}`);
+}
+
+function describeTraffic({ traffic, replay, port }: Setup, options: RunOptions): string[] {
+  const ping = traffic?.ping;
+  const leases = port.line.host.dhcp.leases;
+  return [
+    ...(leases.length ? [`DHCP: leased ${leases.join(', ')}`] : []),
+    ...(options.ping ? [`ping ${options.ping}: ${ping?.sent ?? 0} sent, ${ping?.received ?? 0} received`] : []),
+    ...(replay
+      ? [[`replay: ${traffic?.replayed} of ${plural(replay.frames, 'frame')}`, ...replay.notes].join('; ')]
+      : []),
+  ];
+}
+
+function toJson(
+  { board, traffic, replay, seed, port }: Setup,
+  options: RunOptions,
+  ok: boolean,
+  console: string[],
+  { failures }: Ending,
+): object {
+  return {
+    ok,
+    seconds: board.time / SECOND,
+    seed,
+    console,
+    ...(options.ping && { ping: { sent: traffic?.ping?.sent ?? 0, received: traffic?.ping?.received ?? 0 } }),
+    ...(replay && { replay: { frames: replay.frames, sent: traffic?.replayed, notes: replay.notes } }),
+    leases: port.line.host.dhcp.leases,
+    ports: board.ports.map(({ name, link, counters }) => ({ name, link, counters })),
+    diagnostics: board.diagnostics.map(({ time, ...rest }) => ({ ...rest, seconds: time / SECOND })),
+    drops: board.drops,
+    failures,
+  };
+}
+
+export async function run(firmware: string, options: RunOptions, terminal: Terminal): Promise<number> {
+  const setup = await setUp(firmware, options);
+  const { program, board, traffic, duration, seed } = setup;
+  checkOutputs(recordingPaths(options), setup.inputs);
+  const console: string[] = [];
+  if (options.json) board.on('console', ({ text }) => console.push(text));
+  else showLive(setup, terminal);
+  const onTick = (): void => {
+    terminal.flush();
+    terminal.progress(
+      () => `${formatDuration(board.time)} simulated, ${plural(setup.port.mac.counters.etherStatsPkts, 'frame')} in`,
+    );
+  };
+  const recorder = startRecording(board.soc, fs, options);
+  let ending: Ending | undefined;
+  try {
+    ending = runSession(program, board, { traffic, duration, onTick });
+  } finally {
+    recorder.close(ending?.failures);
+  }
+  const { failures, interrupted } = ending;
+  const ok = !failures.length && !board.diagnostics.some(({ severity }) => severity === 'error');
+  const verdict = interrupted ? 'Interrupted' : ok ? 'OK' : `FAILED (repeat it with --seed ${seed})`;
+  if (options.json) terminal.json(toJson(setup, options, ok && !interrupted, console, ending));
+  else for (const line of summarise(board, describeTraffic(setup, options), failures, verdict)) terminal.print(line);
+  return interrupted ? EXIT.interrupted : ok ? EXIT.ok : EXIT.failed;
+}

@@ -1,0 +1,54 @@
+// One run of a program on a board, with its traffic, to its end.
+import type { Program } from '../runner/program.js';
+import { FirmwareError } from '../runner/stack.js';
+import { breakable, ENDLESS_LOOP, Interrupted } from '../runner/watchdog.js';
+import type { SimulatedBoard } from '../soc-sim/board/board.js';
+import { MILLISECOND, SECOND, TimeUp } from '../soc-sim/core/clock.js';
+import type { Traffic } from './traffic.js';
+
+export interface Plan {
+  traffic?: Traffic;
+  /** Nanoseconds. Without it, the run ends with its traffic. */
+  duration?: number;
+  /** Called now and then. */
+  onTick?(): void;
+}
+
+export interface Ending {
+  failures: string[];
+  interrupted: boolean;
+}
+
+/** A run with no traffic and no `--for`. */
+export const DEFAULT_DURATION = 10 * SECOND;
+const BUSY_TICK = 10 * MILLISECOND;
+const IDLE_TICK = 100 * MILLISECOND;
+
+export function runSession(program: Program, board: SimulatedBoard, { traffic, duration, onTick }: Plan): Ending {
+  const { clock } = board.soc.context;
+  const ending: Ending = { failures: [], interrupted: false };
+  const ticker = clock.timer(() => {
+    const done = traffic?.advance() ?? true;
+    if (traffic && done && duration === undefined) clock.stopAt(clock.now);
+    ticker.after(done ? IDLE_TICK : BUSY_TICK);
+    onTick?.();
+  });
+  ticker.after(BUSY_TICK);
+  clock.stopAt(duration ?? (traffic ? Infinity : DEFAULT_DURATION));
+  try {
+    breakable(() => {
+      program.start(board);
+      board.advance(Infinity);
+    });
+  } catch (error) {
+    if (error instanceof FirmwareError) ending.failures.push(error.message);
+    else if (error instanceof Interrupted && program.hung?.()) ending.failures.push(ENDLESS_LOOP);
+    else if (error instanceof Interrupted) ending.interrupted = true;
+    else if (!(error instanceof TimeUp)) throw error;
+  } finally {
+    program.stop();
+  }
+  board.soc.system.console.flush();
+  if (!ending.failures.length && !ending.interrupted) ending.failures.push(...(traffic?.failures() ?? []));
+  return ending;
+}

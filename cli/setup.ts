@@ -1,0 +1,59 @@
+// From command-line options to a program, a board and their traffic.
+import * as fs from 'node:fs';
+import { loadProgram } from '../runner/load.js';
+import type { Program } from '../runner/program.js';
+import { SimulatedBoard } from '../soc-sim/board/board.js';
+import type { MacPort } from '../soc-sim/board/soc.js';
+import { choose, InputError, parseDuration } from '../soc-sim/core/text.js';
+import type { LinkMode } from '../soc-sim/network/link.js';
+import { parseIp } from '../soc-sim/network/packets.js';
+import { Replay } from '../soc-sim/recorders/replay.js';
+import { PATIENCE, Traffic } from './traffic.js';
+
+export interface SetupOptions {
+  board?: string;
+  phy?: string[];
+  link?: LinkMode | 'down';
+  for?: string;
+  seed: string;
+  port?: string;
+  ping?: string;
+  replay?: string;
+}
+
+export interface Setup {
+  program: Program;
+  board: SimulatedBoard;
+  port: MacPort;
+  seed: number;
+  duration?: number;
+  replay?: Replay;
+  traffic?: Traffic;
+  /** Every file that the run reads. */
+  inputs: string[];
+}
+
+function parseSeed(text: string): number {
+  const seed = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : Number.NaN;
+  if (!(seed < 2 ** 32)) throw new InputError(`--seed takes a whole number below 2^32, not "${text}".`);
+  return seed;
+}
+
+export async function setUp(firmware: string, options: SetupOptions): Promise<Setup> {
+  const seed = parseSeed(options.seed);
+  const duration = options.for === undefined ? undefined : parseDuration(options.for);
+  if (options.ping !== undefined) parseIp(options.ping);
+  const program = await loadProgram(firmware, { watch: true });
+  const board = new SimulatedBoard({ board: options.board, phy: options.phy, link: options.link, seed });
+  const { ports, context } = board.soc;
+  if (!ports.length) throw new InputError('This board has no MAC for firmware to drive.');
+  const port = options.port
+    ? choose('port', options.port, Object.fromEntries(ports.map((each) => [each.spec.name.toLowerCase(), each])))
+    : ports[0];
+  for (const { line } of ports) line.farEnd.collects = false;
+  const replay = options.replay === undefined ? undefined : new Replay(fs, options.replay);
+  const patience = Math.max(duration ?? 0, PATIENCE[program.compiled ? 'compiled' : 'script']);
+  const traffic = options.ping || replay ? new Traffic(context.clock, port, patience, options.ping, replay) : undefined;
+  const inputs = [...program.inputs, ...[options.replay, options.board].filter((input) => input !== undefined)];
+  return { program, board, port, seed, duration, replay, traffic, inputs };
+}

@@ -1,0 +1,76 @@
+// Writes that are done when they return, since a run never lets the event loop turn.
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { withFile } from '../soc-sim/recorders/file-system.js';
+
+/** Whoever was reading standard output has gone. */
+export class ClosedPipe extends Error {}
+
+const STDOUT = 1;
+const STDERR = 2;
+const FLUSH_AT = 0x8000;
+const PROGRESS_AFTER_MS = 1000;
+const REDRAW_MS = 200;
+const ERASE_LINE = '\r\x1b[K';
+
+function writeAll(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += writeSync(fd, bytes, done);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') throw new ClosedPipe();
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+/** Firmware's text must not drive the terminal. */
+function plain(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+export class Terminal {
+  private pending = '';
+  private showsProgress = false;
+  private nextProgress = performance.now() + PROGRESS_AFTER_MS;
+  private readonly isLive = isatty(STDOUT);
+  private readonly hasScreen = isatty(STDERR);
+
+  print(line: string): void {
+    this.pending += `${plain(line)}\n`;
+    if (this.isLive || this.pending.length > FLUSH_AT) this.flush();
+  }
+
+  json(value: unknown): void {
+    this.pending += `${JSON.stringify(value, null, 2)}\n`;
+  }
+
+  complain(message: string): void {
+    this.eraseProgress();
+    writeAll(STDERR, `tse-sim: ${plain(message)}\n`);
+  }
+
+  /** A line that the next one replaces. Only a run that has gone on for a while on a terminal shows it. */
+  progress(describe: () => string): void {
+    if (!this.hasScreen || performance.now() < this.nextProgress) return;
+    this.nextProgress = performance.now() + REDRAW_MS;
+    this.showsProgress = true;
+    writeAll(STDERR, ERASE_LINE + describe());
+  }
+
+  flush(): void {
+    const text = this.pending;
+    if (!text) return;
+    this.pending = '';
+    this.eraseProgress();
+    withFile('write', 'standard output', () => writeAll(STDOUT, text));
+  }
+
+  private eraseProgress(): void {
+    if (this.showsProgress) writeAll(STDERR, ERASE_LINE);
+    this.showsProgress = false;
+  }
+}

@@ -1,0 +1,61 @@
+import type { MacPort } from '../soc-sim/board/soc.js';
+import { type Clock, MILLISECOND, SECOND } from '../soc-sim/core/clock.js';
+import { formatDuration } from '../soc-sim/core/text.js';
+import { CMD } from '../soc-sim/mac/registers.js';
+import type { PingResult } from '../soc-sim/network/host.js';
+import type { Replay } from '../soc-sim/recorders/replay.js';
+
+export const PINGS = 4;
+/** How long firmware has to get ready, and then to answer ARP. A compiled stack may first wait minutes for DHCP. */
+export const PATIENCE = { script: 20 * SECOND, compiled: 200 * SECOND };
+/** Left before the traffic for set-up to finish, and after it for the last frames to be answered. */
+const MARGIN = 20 * MILLISECOND;
+
+/** What `--ping` and `--replay` send, once the port is ready for it. */
+export class Traffic {
+  ping?: PingResult;
+  replayed = 0;
+  private readyAt?: number;
+  private started = false;
+  private endedAt?: number;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly port: MacPort,
+    private readonly patience: number,
+    private readonly address?: string,
+    private readonly replay?: Replay,
+  ) {}
+
+  /** Call it now and then. True once there is nothing more to wait for. */
+  advance(): boolean {
+    const { now } = this.clock;
+    const { line, mac } = this.port;
+    if (!this.started) {
+      this.readyAt = line.link !== 'down' && mac.state.config & CMD.RX_ENA ? (this.readyAt ?? now) : undefined;
+      if (this.readyAt === undefined || now - this.readyAt < MARGIN) return now >= this.patience;
+      this.started = true;
+      if (this.address) this.ping = line.host.ping(this.address, { count: PINGS, patience: this.patience });
+      if (this.replay) line.farEnd.feed(this.counted(this.replay.from(now)));
+    }
+    if (this.ping?.done !== false && line.farEnd.idle) this.endedAt ??= now;
+    return this.endedAt !== undefined && now - this.endedAt >= MARGIN;
+  }
+
+  private *counted<Item>(frames: Iterable<Item>): Generator<Item> {
+    for (const frame of frames) {
+      yield frame;
+      this.replayed++;
+    }
+  }
+
+  failures(): string[] {
+    const { ping, address, clock, port } = this;
+    if (!this.started) {
+      const why = port.line.link === 'down' ? 'the link never came up' : 'reception was never enabled';
+      return [`Nothing was sent, because ${why} in ${formatDuration(clock.now)}.`];
+    }
+    if (!ping || ping.received === PINGS) return [];
+    return [ping.sent ? `${address} answered ${ping.received} of ${PINGS} pings.` : `${address} did not answer ARP.`];
+  }
+}

@@ -1,0 +1,24 @@
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: [
+    ...['hal', 'sgdma', 'driver', 'soc-sim', 'testkit'].map((folder) => `${folder}/index.ts`),
+    'cli/main.ts',
+  ],
+  outdir: 'dist',
+  outbase: '.',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  // The part of zod that we use loads many times faster from here than as its own hundred modules.
+  external: Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== 'zod'),
+  logLevel: 'warning',
+});
+chmodSync('dist/cli/main.js', 0o755);

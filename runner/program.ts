@@ -1,0 +1,17 @@
+import type { SimulatedBoard } from '../soc-sim/board/board.js';
+import type { BoardDescription } from '../soc-sim/board/schema.js';
+
+/** Firmware that is loaded and ready for a board, whatever runs it. */
+export interface Program {
+  /** The files that it was made from. */
+  readonly inputs: readonly string[];
+  /** The board that it was built for, where it knows. */
+  board?(): BoardDescription | undefined;
+  /** It is a compiled program, which takes a long time to boot. */
+  readonly compiled?: boolean;
+  /** Runs `main`. Interrupts and alarms go on reaching the firmware afterwards, until `stop`. */
+  start(board: SimulatedBoard): void;
+  /** Its watchdog, not the user, sent the SIGINT that broke into the run. */
+  hung?(): boolean;
+  stop(): void;
+}

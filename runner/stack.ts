@@ -1,0 +1,89 @@
+// Turns an engine's stack trace into the user's own files and lines.
+import { isAbsolute, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
+import type { Site } from '../soc-sim/diagnostics/diagnostics.js';
+import type { Script } from './bundle.js';
+import { PACKAGE_ROOT } from './package-root.js';
+
+/** What every engine is told that the script is called. */
+export const SCRIPT_NAME = 'tse-sim-firmware.js';
+
+const IN_SCRIPT = /tse-sim-firmware\.js:(\d+)(?::(\d+))?/g;
+const IN_FILE = /((?:file:\/\/)?(?:\/|[A-Za-z]:\\)[^():\n]+):(\d+):\d+/g;
+const OUR_FOLDERS = /^(hal|sgdma|driver|soc-sim|runner|testkit|cli|dist)[\\/]/;
+const SITE_DEPTH = 40;
+
+/** An exception that firmware did not catch, or an engine that had to be stopped. The run has failed. */
+export class FirmwareError extends Error {}
+
+interface Place {
+  file: string;
+  line: number;
+  column?: number;
+}
+
+const isUsers = ({ file }: Place): boolean =>
+  !OUR_FOLDERS.test(relative(PACKAGE_ROOT, file)) && !/node_modules[\\/](?!tse-sim)/.test(file);
+
+function show({ file, line, column }: Place): string {
+  const near = relative('.', file);
+  return `${near.startsWith('..') || isAbsolute(near) ? file : near}:${line}${column ? `:${column}` : ''}`;
+}
+
+export class SourceLines {
+  private maps?: TraceMap[];
+
+  /** With no script, stacks are taken to name real files. */
+  constructor(private readonly script?: Script) {}
+
+  /** `file:line:column` for a place in the script, whose column counts from 1. */
+  at(line: number, column?: number): string | undefined {
+    const place = this.original(line, column);
+    return place && show(place);
+  }
+
+  /** The innermost place in the user's own code. */
+  userLine(stack: string): string | undefined {
+    const place = this.places(stack).find(isUsers);
+    return place && show({ ...place, column: undefined });
+  }
+
+  failure(message: string, stack: string): FirmwareError {
+    return new FirmwareError([message, ...this.places(stack).map((place) => `    at ${show(place)}`)].join('\n'));
+  }
+
+  /** Where Node is now, to be named later if need be. */
+  site(): Site {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = SITE_DEPTH;
+    const here = new Error();
+    Error.stackTraceLimit = limit;
+    return () => this.userLine(here.stack ?? '');
+  }
+
+  private places(stack: string): Place[] {
+    if (this.script)
+      return [...stack.matchAll(IN_SCRIPT)].flatMap(
+        ([, line, column]) => this.original(Number(line), Number(column ?? 0)) ?? [],
+      );
+    return [...stack.matchAll(IN_FILE)].map(([, file, line]) => ({
+      file: file.startsWith('file:') ? fileURLToPath(file) : file,
+      line: Number(line),
+    }));
+  }
+
+  private original(line: number, column?: number): Place | undefined {
+    this.maps ??= this.script?.maps.map((map) => new TraceMap(map)) ?? [];
+    let place = { source: '', line: Math.max(1, line), column: Math.max(0, (column ?? 0) - 1) };
+    for (const map of this.maps) {
+      const before = originalPositionFor(map, place);
+      const found = before.source === null ? originalPositionFor(map, { ...place, bias: LEAST_UPPER_BOUND }) : before;
+      if (found.source === null) return undefined;
+      place = { ...found, source: found.source };
+    }
+    return place.source.includes('<')
+      ? undefined
+      : { file: resolve(place.source), line: place.line, column: column ? place.column + 1 : undefined };
+  }
+}

@@ -1,0 +1,94 @@
+import { InputError } from '../core/text.js';
+
+/** The part of `node:fs` that the simulator uses. A `memfs` volume has it too. */
+export interface FileSystem {
+  openSync(path: string, flags: string): number;
+  readSync(fd: number, buffer: Uint8Array, offset: number, length: number, position: number): number;
+  writeSync(fd: number, buffer: Uint8Array, offset: number, length: number): number;
+  closeSync(fd: number): void;
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'no such folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission denied',
+  ENOSPC: 'the disk is full',
+  EPIPE: 'the pipe was closed',
+  ESPIPE: 'it is a pipe, and must be a file',
+};
+
+/** Runs a file operation, and turns its failure into a message that names the file. */
+export function withFile<Result>(verb: 'read' | 'write', path: string, operation: () => Result): Result {
+  try {
+    return operation();
+  } catch (error) {
+    const { code, message } = error as { code?: string; message: string };
+    if (!code) throw error;
+    throw new InputError(`Cannot ${verb} ${path}: ${CAUSES[code] ?? message}.`);
+  }
+}
+
+const BUFFER_BYTES = 1 << 18;
+
+/** A buffered file. A record counts only once it is whole, so a run that is cut off leaves none in half. */
+export class OutputFile {
+  readonly bytes = new Uint8Array(BUFFER_BYTES);
+  readonly view = new DataView(this.bytes.buffer);
+  private used = 0;
+  private failed = false;
+  private readonly fd: number;
+  private readonly encoder = new TextEncoder();
+
+  constructor(
+    private readonly fs: FileSystem,
+    private readonly path: string,
+  ) {
+    this.fd = withFile('write', path, () => fs.openSync(path, 'w'));
+  }
+
+  /** Where in `bytes` the next record goes. Call `commit` when it is there. */
+  reserve(length: number): number {
+    if (this.used + length > BUFFER_BYTES) this.flush();
+    return this.used;
+  }
+
+  commit(length: number): void {
+    this.used += length;
+  }
+
+  text(text: string): void {
+    // Three bytes for each UTF-16 unit is the most that UTF-8 needs.
+    if (3 * text.length > BUFFER_BYTES) {
+      this.flush();
+      this.put(this.encoder.encode(text));
+    } else this.commit(this.encoder.encodeInto(text, this.bytes.subarray(this.reserve(3 * text.length))).written);
+  }
+
+  close(): void {
+    try {
+      if (!this.failed) this.flush();
+    } finally {
+      this.fs.closeSync(this.fd);
+    }
+  }
+
+  private flush(): void {
+    const length = this.used;
+    this.used = 0;
+    this.put(this.bytes.subarray(0, length));
+  }
+
+  private put(bytes: Uint8Array): void {
+    this.failed = true;
+    withFile('write', this.path, () => {
+      for (let done = 0; done < bytes.length; ) done += this.fs.writeSync(this.fd, bytes, done, bytes.length - done);
+    });
+    this.failed = false;
+  }
+}
+
+export interface Recorder {
+  /** Finishes the file. `failures` is what went wrong beyond the diagnostics. */
+  close(failures?: readonly string[]): void;
+}

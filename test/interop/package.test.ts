@@ -1,0 +1,58 @@
+import { cpSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { outside, scratch } from '../cli/support.js';
+
+const FIRMWARE = `import { createTseDriver, SUCCESS } from 'tse-sim/driver';
+import type { Hal } from 'tse-sim/hal';
+import { createSgdmaDriver } from 'tse-sim/sgdma';
+
+export function main(hal: Hal): void {
+  const tse = createTseDriver(hal);
+  const base: number = hal.system.TSE_MAC_BASE;
+  hal.alt_printf('up %d at %x\\n', Number(tse.triple_speed_ethernet_init(tse.devices[0]) === SUCCESS), base);
+  // @ts-expect-error The types are real, not any.
+  createSgdmaDriver(hal).alt_avalon_sgdma_open(0)?.nothing;
+}
+`.replace('createSgdmaDriver(hal).alt', '() => createSgdmaDriver(hal).alt');
+
+const LIBRARY = `import { createHal } from 'tse-sim/hal';
+import { createBoard, describeBoard } from 'tse-sim/soc-sim';
+import * as testkit from 'tse-sim/testkit';
+const board = createBoard({ board: describeBoard({ mac: { txDepth: 512 } }) });
+console.log(createHal(board.platform).system.TSE_MAC_TRANSMIT_FIFO_DEPTH, typeof testkit);
+`;
+
+/** The working tree as a repository of its own, so that packing it leaves this one's dist alone. */
+function copyOfRepository(folder) {
+  for (const file of outside('git', ['ls-files', '-co', '--exclude-standard']).trim().split('\n'))
+    cpSync(file, join(folder, file));
+  const git = (...args) =>
+    outside('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args], { cwd: folder });
+  git('init', '-q');
+  git('add', '-A');
+  git('commit', '-qm', 'Copy');
+  return folder;
+}
+
+function tarball(repository) {
+  outside('npm', ['ci', '--include=dev', '--ignore-scripts'], { cwd: repository });
+  return join(repository, outside('npm', ['pack', '--silent'], { cwd: repository }).trim().split('\n').at(-1));
+}
+
+test.each([
+  ['the packed tarball', tarball],
+  ['a git URL', (repository) => `git+file://${repository}`],
+])('%s installs in an empty folder and runs firmware written there, with types', (_, source) => {
+  const from = source(copyOfRepository(scratch()('')));
+  const file = scratch();
+  const inProject = (command, ...args) => outside(command, args, { cwd: file('') });
+  writeFileSync(file('package.json'), '{ "type": "module" }');
+  inProject('npm', 'install', from);
+  file('firmware.ts', FIRMWARE);
+  file('library.ts', LIBRARY);
+  expect(inProject('npx', 'tse-sim', 'run', 'firmware.ts', '--for', '4s')).toContain('up 1 at 8000000');
+  expect(inProject('node', file('library.js', LIBRARY))).toBe('512 object\n');
+  const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
+  expect(inProject(resolve('node_modules/.bin/tsc'), ...options, 'firmware.ts', 'library.ts')).toBe('');
+});

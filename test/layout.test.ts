@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+
+const MAY_IMPORT = {
+  hal: [],
+  sgdma: ['hal'],
+  driver: ['hal', 'sgdma'],
+  'soc-sim': ['hal'],
+  runner: ['hal', 'soc-sim'],
+  testkit: ['hal', 'driver', 'soc-sim', 'runner'],
+  cli: ['soc-sim', 'runner', 'testkit'],
+};
+
+const imports = Object.keys(MAY_IMPORT)
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
+  .filter((file) => file.endsWith('.ts'))
+  .flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(/^(?:import|export) (type )?[^;]*?from '([^']+)';/gm)].map(
+      ([, typeOnly, name]) => ({
+        file,
+        typeOnly,
+        target: name.startsWith('.') ? join(dirname(file), name).replace(/\.js$/, '.ts') : name,
+      }),
+    ),
+  );
+const top = (path) => path.split('/')[0];
+
+test('imports follow the arrows', () => {
+  expect(imports.length).toBeGreaterThan(300);
+  const crossing = imports.filter(({ file, target }) => top(target) in MAY_IMPORT && top(target) !== top(file));
+  expect(crossing.filter(({ file, target }) => !MAY_IMPORT[top(file)].includes(top(target)))).toEqual([]);
+});
+
+test('the simulator takes only the Platform type from the firmware side', () => {
+  const taken = imports.filter(({ file, target }) => top(file) === 'soc-sim' && top(target) === 'hal');
+  expect(taken.filter(({ typeOnly, target }) => !typeOnly || target !== 'hal/platform.ts')).toEqual([]);
+});
+
+test('the firmware side imports no package, and the simulator no Node module', () => {
+  const outside = imports.filter(({ target }) => !(top(target) in MAY_IMPORT));
+  expect(outside.filter(({ file }) => ['hal', 'sgdma', 'driver'].includes(top(file)))).toEqual([]);
+  expect(outside.filter(({ file, target }) => top(file) === 'soc-sim' && target.startsWith('node:'))).toEqual([]);
+});
+
+test('no module imports itself, however far round', () => {
+  let edges = imports.filter(({ typeOnly }) => !typeOnly);
+  for (let before = -1; edges.length !== before; ) {
+    before = edges.length;
+    const importers = new Set(edges.map(({ file }) => file));
+    edges = edges.filter(({ target }) => importers.has(target));
+  }
+  expect(edges).toEqual([]);
+});
