@@ -1,7 +1,7 @@
 // The command line's grammar and help. Each command's code is loaded only when it runs.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { PACKAGE_ROOT } from '../runner/package-root.js';
 import type { Terminal } from './terminal.js';
 
@@ -37,6 +37,7 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
     .description('run firmware on a board')
     .argument('<firmware>', 'a .ts or .js module that exports main(hal)')
     .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
+    .option('--trace <file>', 'write a decoded trace, as JSON Lines if the name ends in .jsonl')
     .option('--json', 'print one JSON object and nothing else')
     .addHelpText(
       'after',
@@ -47,6 +48,37 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
       ),
     )
     .action(async (firmware, options) => finish(await (await import('./run.js')).run(firmware, options, terminal)));
+
+  const phy = program.command('phy').description('check PHY profiles, and list the PHY models');
+  phy
+    .command('check')
+    .description('run the driver with a profile against a model of the chip, or against dumps of a real one')
+    .argument('<profile>', 'a .ts or .js module whose default export is the profile; it may export a model as "phy"')
+    .option('--phy <name>', "the model (default: the one that the profile's ID selects)")
+    .option('--dump <file>', 'registers read from a real chip; repeat it for each state of the link', collect)
+    .addOption(
+      new Option('--radix <radix>', "of the dumps' register numbers, where they could be either").choices([
+        'hex',
+        'decimal',
+      ]),
+    )
+    .addOption(new Option('--emit <language>', 'print the initialiser of a profile that passes').choices(['c']))
+    .option('--json', 'print one JSON object and nothing else')
+    .addHelpText(
+      'after',
+      examples(
+        'phy check my-phy.ts',
+        'phy check my-phy.ts --dump gigabit.txt --dump unplugged.txt',
+        'phy check my-phy.ts --emit c',
+      ),
+    )
+    .action(async (profile, options) =>
+      finish(await (await import('./phy.js')).checkProfile(profile, options, terminal)),
+    );
+  phy
+    .command('list')
+    .description('list the PHY models')
+    .action(async () => finish((await import('./phy.js')).listPhys(terminal)));
 
   return program;
 }

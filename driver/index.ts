@@ -2,6 +2,7 @@ export * from './constants.js';
 export { createTseDriver, type TseDriver } from './driver.js';
 export type { TseInterface } from './interface.js';
 export type { Link } from './link-monitor.js';
+export * from './more-profiles.js';
 export {
   DP83848C_link_status_read,
   marvell_cfg_gmii,

@@ -1,8 +1,9 @@
 import type { Soc } from '../soc-sim/board/soc.js';
 import { recordCapture } from '../soc-sim/recorders/capture-writer.js';
 import { type FileSystem, OutputFile, type Recorder } from '../soc-sim/recorders/file-system.js';
+import { recordTrace } from '../soc-sim/recorders/trace.js';
 
-const RECORDERS = { pcap: recordCapture };
+const RECORDERS = { pcap: recordCapture, trace: recordTrace };
 
 /** The path of each recording that is wanted. */
 export type Recordings = Partial<Record<keyof typeof RECORDERS, string>>;

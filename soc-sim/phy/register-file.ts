@@ -140,6 +140,10 @@ export class RegisterFile {
     for (const location of only ?? []) this.set(location, this.powerOn.get(location) ?? 0);
   }
 
+  powerOnValue(location: number): number {
+    return this.powerOn.get(location) ?? 0;
+  }
+
   snapshot(): Map<number, number> {
     return new Map(this.values);
   }

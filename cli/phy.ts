@@ -1,0 +1,58 @@
+import { importModule } from '../runner/node-runtime.js';
+import { readInput } from '../runner/read-input.js';
+import { formatTable } from '../runner/table.js';
+import { hex, InputError } from '../soc-sim/core/text.js';
+import { CHIPS } from '../soc-sim/phy/chips/index.js';
+import { type PhyCheckOptions, runPhyCheck } from '../testkit/phy-check/check.js';
+import { emitC, formatPhyCheck } from '../testkit/phy-check/format.js';
+import { identify } from '../testkit/phy-check/identity.js';
+import { EXIT } from './exit.js';
+import type { Terminal } from './terminal.js';
+
+interface CheckOptions extends Pick<PhyCheckOptions, 'radix'> {
+  phy?: string;
+  dump?: string[];
+  emit?: 'c';
+  json?: boolean;
+}
+
+const DUMP_LIMIT_MIB = 1;
+
+export async function checkProfile(file: string, options: CheckOptions, terminal: Terminal): Promise<number> {
+  const dumps = options.dump?.map((name) => ({ name, contents: readInput(name, DUMP_LIMIT_MIB) }));
+  const { exports, lines } = await importModule(file);
+  if (typeof exports.default !== 'object' || !exports.default) {
+    throw new InputError(`${file} does not export a profile. Write: export default { name: '…', oui: …, … }`);
+  }
+  const profile = exports.default as Parameters<typeof runPhyCheck>[0];
+  const result = runPhyCheck(
+    profile,
+    { phy: options.phy ?? (exports.phy as PhyCheckOptions['phy']), dumps, radix: options.radix },
+    lines,
+  );
+  const c = options.emit && result.ok ? emitC(profile) : undefined;
+  if (options.json) terminal.json({ ...result, c });
+  else if (c) {
+    // Standard output is then the C alone, ready to be redirected.
+    for (const { code, message } of result.findings) terminal.complain(`warning ${code}: ${message}`);
+    terminal.print(c);
+  } else terminal.print(formatPhyCheck(result));
+  return result.ok ? EXIT.ok : EXIT.failed;
+}
+
+export function listPhys(terminal: Terminal): number {
+  const rows = CHIPS.map(({ name, title = name, gigabit, id }) => {
+    const { oui, model_number } = identify(id);
+    return [
+      name,
+      title,
+      gigabit ? '10/100/1000' : '10/100',
+      hex(oui, 6),
+      hex(model_number, 2),
+      `PROFILE_${name.toUpperCase()}`,
+    ];
+  });
+  for (const line of formatTable([['Name', 'Chip', 'Mb/s', 'oui', 'model', 'In tse-sim/driver'], ...rows]))
+    terminal.print(line);
+  return EXIT.ok;
+}

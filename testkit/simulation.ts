@@ -1,0 +1,137 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { memfs, type Volume } from 'memfs';
+import { createHal, type Hal } from '../hal/hal.js';
+import { formatDiagnostic } from '../runner/findings.js';
+import { loadProgram } from '../runner/load.js';
+import type { Program } from '../runner/program.js';
+import { type Recordings, recordingPaths, startRecording } from '../runner/recorders.js';
+import { SourceLines } from '../runner/stack.js';
+import { type Board, type BoardOptions, SimulatedBoard } from '../soc-sim/board/board.js';
+import type { Port } from '../soc-sim/board/port.js';
+import type { Duration } from '../soc-sim/core/text.js';
+import type { DiagnosticCode } from '../soc-sim/diagnostics/codes.js';
+import type { Recorder } from '../soc-sim/recorders/file-system.js';
+
+export interface BootOptions extends BoardOptions {
+  /** A file to run, or a `main`. With neither, the test is the firmware. */
+  firmware?: string | ((hal: Hal) => void);
+  /** How long `main` may run before it is cut off; default 10 s. */
+  mainLimit?: Duration;
+  /** Called before the firmware starts. Traffic for a `main` that never returns is scheduled here. */
+  prepare?(board: Board): void;
+  /** Warnings fail the test too. */
+  strict?: boolean;
+  /** False leaves out the capture and the trace, for speed. */
+  record?: boolean;
+}
+
+export interface Simulation {
+  readonly board: Board;
+  /** The first port. */
+  readonly port: Port;
+  /** The HAL of a test that is the firmware itself, or that gave a `main`. */
+  readonly hal: Hal;
+  /** Holds /capture.pcapng and /trace.txt, whole once `finish` has run. */
+  readonly volume: Volume;
+  /** These diagnostics no longer fail the test. */
+  allow(...codes: DiagnosticCode[]): void;
+  /** Ends the firmware and the recordings, and throws if there was an error diagnostic that is not allowed. */
+  finish(): void;
+  /** Copies the recordings to a folder on disk. */
+  save(folder: string): void;
+}
+
+const RECORDINGS: Recordings = { pcap: '/capture.pcapng', trace: '/trace.txt' };
+
+class Run implements Simulation {
+  readonly board: SimulatedBoard;
+  readonly port: Port;
+  readonly volume: Volume;
+  private ownHal?: Hal;
+  private recorder?: Recorder;
+  private readonly recordings: Recordings;
+  private readonly allowed = new Set<string>();
+
+  constructor(
+    private readonly options: BootOptions,
+    private readonly program?: Program,
+  ) {
+    const { fs, vol } = memfs();
+    const lines = new SourceLines();
+    this.board = new SimulatedBoard({ ...options, board: options.board ?? program?.board?.() });
+    this.board.soc.context.diagnostics.site = () => lines.site();
+    this.port = this.board.ports[0];
+    this.volume = vol;
+    this.recordings = options.record === false ? {} : RECORDINGS;
+    this.recorder = startRecording(this.board.soc, fs, this.recordings);
+  }
+
+  get hal(): Hal {
+    if (this.program) throw new Error('This simulation runs a firmware file, which has the HAL to itself.');
+    this.ownHal ??= createHal(this.board.platform);
+    return this.ownHal;
+  }
+
+  start(): void {
+    const { firmware, mainLimit = '10s', prepare } = this.options;
+    prepare?.(this.board);
+    this.board.limit(mainLimit, () =>
+      typeof firmware === 'function' ? firmware(this.hal) : this.program?.start(this.board),
+    );
+  }
+
+  allow(...codes: DiagnosticCode[]): void {
+    for (const code of codes) this.allowed.add(code);
+  }
+
+  finish(): void {
+    this.stop();
+    const unexpected = this.board.diagnostics.filter(
+      ({ code, severity }) => (severity === 'error' || this.options.strict) && !this.allowed.has(code),
+    );
+    if (!unexpected.length) return;
+    throw new Error(
+      [
+        `The simulator found fault with this run (seed ${this.board.soc.context.seed}):`,
+        ...unexpected.map(formatDiagnostic),
+      ].join('\n\n'),
+    );
+  }
+
+  save(folder: string): void {
+    this.stop();
+    for (const path of recordingPaths(this.recordings)) {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(join(folder, path), this.volume.readFileSync(path));
+    }
+  }
+
+  private stop(): void {
+    this.program?.stop();
+    this.recorder?.close();
+    this.recorder = undefined;
+  }
+}
+
+/** `adopt` gets the simulation before its firmware runs, so that it can be saved even if that throws. */
+export async function startSimulation(
+  options: BootOptions,
+  adopt: (simulation: Simulation) => void,
+): Promise<Simulation> {
+  const program = typeof options.firmware === 'string' ? await loadProgram(options.firmware, {}) : undefined;
+  const run = new Run(options, program);
+  adopt(run);
+  try {
+    run.start();
+  } catch (error) {
+    program?.stop();
+    throw error;
+  }
+  return run;
+}
+
+/** A board with its firmware started, from any test runner. Call `finish` at the end. */
+export function boot(options: BootOptions = {}): Promise<Simulation> {
+  return startSimulation(options, () => {});
+}
