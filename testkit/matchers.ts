@@ -50,12 +50,10 @@ export const matchers = {
   toHaveLink: ({ port }: Simulation, link: LinkMode | 'down'): Verdict =>
     verdict(port.link === link, `have the link ${link}`, () => [`It is ${port.link}.`]),
   toHaveDiagnostic(simulation: Simulation, code: DiagnosticCode): Verdict {
-    simulation.allow(code);
-    return verdict(
-      simulation.board.diagnostics.some((each) => each.code === code),
-      `have the diagnostic ${code}`,
-      () => whatWentWrong(simulation),
-    );
+    const found = simulation.board.diagnostics.some((each) => each.code === code);
+    // Only once it is there, or `.not` would excuse one that comes later.
+    if (found) simulation.allow(code);
+    return verdict(found, `have the diagnostic ${code}`, () => whatWentWrong(simulation));
   },
   toHaveDropped(simulation: Simulation, reason: DropReason, count?: number): Verdict {
     const dropped = simulation.board.drops.reduce(

@@ -15,14 +15,16 @@ interface Entry {
 
 const REGISTERS = 32;
 const LONGEST_LINE = 1000;
-const WORD = '(?:0x)?[0-9a-f]{1,8}h?';
+/** Stands for a register that was not read. */
+const GAP = '--';
+const WORD = `(?:(?:0x)?[0-9a-f]{1,8}h?|${GAP})`;
 const MII_RANGE = /\baddr=([0-9a-f]+) reg=([0-9a-f]+) data=([0-9a-f]+)/;
 const MII_COMMAND = /\bmii r(?:ead)? +(?:0x)?([0-9a-f]+) +(?:0x)?([0-9a-f]+)$/;
 const MDIO_HEADING = /^phy at address ([0-9a-fx]+):?$/;
 const PAIR = new RegExp(
   `^(?:\\[[ \\d.]+\\] *)?(?:(?:phy|mii)[ _]?)?(?:r(?:eg(?:ister)?)?\\.?)? *[[(#]?(0x[0-9a-f]+|[0-9a-f]{1,2}h?)[\\])]?(?: *\\([^)]*\\))? *(:|=|-|,|;|->|) +(${WORD}(?: +${WORD})*)(?: *(?:[#(;]|//).*)?$`,
 );
-const WORDS = /^(?:(?:(?:0x)?[0-9a-f]{4}|0x[0-9a-f]{1,3}|--)(?:[ ,;/]+|$))+$/;
+const WORDS = /^(?:(?:(?:0x)?(?:0000)?[0-9a-f]{4}|0x[0-9a-f]{1,3}|--)(?:[ ,;/]+|$))+$/;
 
 class Reader {
   private readonly entries: Entry[] = [];
@@ -64,6 +66,8 @@ class Reader {
       PAIR.exec(text.replace(/(\S)([:=,;])(?=\S)/, '$1$2 ').replace(/ =(?=\S)/, ' = ')) ?? [];
     // With no separator, only a full word is sure to be a value and not prose.
     if (!register || (!separator && !/^(0x|[0-9a-f]{4}$)/.test(values))) return;
+    // A title such as "PHY 1: 88E1111".
+    if (!this.entries.length && /^[1-9a-f](?=\d*[a-f])[0-9a-f]{5,}$/.test(values)) return;
     // U-Boot's "mdio read" prints the register in decimal, unless it marks it.
     const radix = /^0x|h$/.test(register) ? 'hex' : this.fromMdio ? 'decimal' : undefined;
     this.entries.push({ line, register: register.replace(/^0x|h$/g, ''), radix, values: values.split(' ') });
@@ -83,7 +87,7 @@ class Reader {
           block.line,
           `${block.words.length} hex words start here, but a dump without register numbers has 32. With mii-tool, use -vv.`,
         );
-      return block.words.map((word) => (word === '--' ? undefined : Number.parseInt(word, 16)));
+      return block.words.map((word) => (word === GAP ? undefined : Number.parseInt(word, 16)));
     }
     if (!this.entries.length)
       this.fail(
@@ -115,6 +119,7 @@ class Reader {
       if (!(first + values.length <= REGISTERS))
         this.fail(line, `"${register}" is not one of a PHY's 32 registers, read as ${radix}.`);
       for (const [index, word] of values.entries()) {
+        if (word === GAP) continue;
         const value = Number.parseInt(word, 16);
         if (value > 0xffff || /^[1-9]\d{4}$/.test(word)) this.fail(line, `"${word}" is not a 16-bit hex value.`);
         // Register 1 is often read twice for its latch, and the later read is the true one.

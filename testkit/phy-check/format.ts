@@ -25,11 +25,11 @@ export function formatPhyCheck({ ok, model, rows, findings }: PhyCheckResult): s
 
 /** Octal escapes, because a hex one would swallow the digits after it. `?` could start a trigraph. */
 function cString(text: string): string {
-  const escape = (byte: number): string => {
+  const spell = (byte: number): string => {
     const character = String.fromCharCode(byte);
     return /[ -~]/.test(character) && !/["\\?]/.test(character) ? character : `\\${byte.toString(8).padStart(3, '0')}`;
   };
-  return `"${Array.from(Buffer.from(text), escape).join('')}"`;
+  return `"${Array.from(Buffer.from(text), spell).join('')}"`;
 }
 
 /** The C initialiser. Hooks are declared, for their bodies to be ported by hand. */

@@ -117,22 +117,39 @@ function checkLocations(profile: alt_tse_phy_profile, readings: Reading[], findi
   }
 }
 
-/** It takes a link up and a link down, at more than one speed, to know that the register has a link bit at all. */
+/** It takes a link up and a link down to see a link bit, and more than one speed to be sure that it is one. */
 function checkLinkBit(profile: alt_tse_phy_profile, readings: Reading[], findings: Findings): void {
   const { status_reg_location: register = 0, link_bit_location: bit = 0 } = profile;
   const { link, speed, duplex } = positions(readings, register);
+  if (!register || link.includes(bit)) return;
   const known = readings.filter(({ registers }) => registers[register] !== undefined);
-  const candidates = link.filter((at) => !duplex.includes(at) && !speed.includes(at) && !speed.includes(at - 1));
-  const proven =
-    known.some((each) => !isLinked(each)) && new Set(known.filter(isLinked).map((each) => speedOf(each.link))).size > 1;
-  if (!register || link.includes(bit) || !candidates.length || (!proven && bit === 0)) return;
-  const message = `link_bit_location is ${bit}, which does not follow the link. The C driver never reads it, so no board would show this. Use ${either(candidates)}.`;
+  const speeds = new Set(known.filter(isLinked).map((each) => speedOf(each.link))).size;
+  const problem = `link_bit_location is ${bit}, which does not follow the link.`;
+  // A chip with no link bit has 0 here, so that passes until there is proof of one.
+  if (bit === 0 && (speeds < 2 || known.every(isLinked))) return;
+  if (!speeds || known.every(isLinked)) {
+    const doubt = 'It takes dumps with the link up and down to tell whether this register has a link bit.';
+    findings.add('dump-limits', 'link_bit_location', `${problem} ${doubt}`);
+    return;
+  }
+  // Where few links were seen, many bits look like speed or duplex. The profile says which are.
+  const meant = (fits: number[], own = -1): number[] => (bit && fits.includes(own) ? [own] : fits);
+  const taken = [
+    ...meant(duplex, profile.duplex_bit_location),
+    ...meant(speed, profile.speed_lsb_location).flatMap((at) => [at, at + 1]),
+  ];
+  const candidates = link.filter((at) => !taken.includes(at));
+  if (!candidates.length) return;
+  const message = `${problem} The C driver never reads it, so no board would show this. Use ${either(candidates)}.`;
   findings.add('wrong-link-bit', 'link_bit_location', message, candidates);
 }
 
 function checkHook(readings: Reading[], findings: Findings): void {
   const called = readings.filter((each) => isLinked(each) && each.hook);
-  const wrong = called.find(({ link, hook }) => describeStatus(hook?.result) !== link);
+  // A hook that reads nothing is right only by luck, as on a single dump.
+  const wrong =
+    called.find(({ link, hook }) => describeStatus(hook?.result) !== link) ??
+    called.find(({ hook }) => !hook?.reads.length);
   if (
     !wrong?.hook ||
     findings.list.some(({ code, field }) => code === 'hook-wrong-space' && field === 'link_status_read')

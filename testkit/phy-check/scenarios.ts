@@ -54,7 +54,7 @@ class Bench {
     this.core = this.board.soc.ports[0].line.phy?.core as PhyCore;
     this.watched = {
       ...profile,
-      phy_cfg: phy_cfg && ((pmac) => hooks.callOnModel('phy_cfg', phy_cfg, pmac, this.core)),
+      phy_cfg: phy_cfg ? (pmac) => hooks.callOnModel('phy_cfg', phy_cfg, pmac, this.core) : undefined,
       link_status_read:
         link_status_read &&
         ((pmac) => {
