@@ -77,7 +77,7 @@ export function createChannel(
 
   function configureMac(status: number): void {
     if (!row.tse_en_maclite) hal.IOWR(sharedRegisters(port), R.ALTERA_TSEMAC_FRM_LENGTH_REG, maxFrameLength);
-    setUpFifos(port, maxFrameLength);
+    setUpFifos(port, maxFrameLength, options.flowControl);
     writeAddress(R.ALTERA_TSEMAC_MAC_0_REG);
     // Left at zero, these would accept frames sent to 00:00:00:00:00:00 (UG-01008 Table 40).
     for (let index = 0; index < SUPPLEMENTARY_ADDRESSES && !row.tse_en_maclite; index++) {

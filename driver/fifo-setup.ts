@@ -28,16 +28,24 @@ export function sharedRegisters(port: Port): number {
   return (port.row.tse_multichannel_mac ? port.group.ports[0] : port).pmac.base;
 }
 
-export function setUpFifos({ row, pmac: { hal, base } }: Port, maxFrameLength: number): void {
+/** The level that asks for a pause early enough. `frame` is the longest frame, in the unit of `depth`. */
+function pauseLevel(depth: number, frame: number): number {
+  return Math.max(depth - Math.ceil(FRAMES_AFTER_XOFF * frame) - SECTION, depth >> 2, 2 * SECTION);
+}
+
+export function setUpFifos({ row, pmac: { hal, base } }: Port, maxFrameLength: number, flowControl?: boolean): void {
   if (row.use_shared_fifo) {
     const depth = row.tse_shared_fifo_rx_depth;
+    // One level serves every port, so it cannot follow what each has negotiated.
+    const almostFull = flowControl ? pauseLevel(depth, maxFrameLength) : depth - SHARED_HEADROOM;
     hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_SECTION_FULL, depth);
-    hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_ALMOST_FULL, depth - SHARED_HEADROOM);
+    hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_ALMOST_FULL, almostFull);
   }
   if (!hasThresholds(row)) return;
   // Store and forward wherever the longest frame fits. Where it does not, that mode locks the MAC up.
+  // It must fit under the section-empty level too, or each long frame would set off a pause frame.
   const fits = (depth: number): boolean =>
-    (depth - ALMOST) * wordBytes(row) >= maxFrameLength + VLAN_TAGS + C.ETHHDR_BIAS;
+    (depth - SECTION) * wordBytes(row) >= maxFrameLength + VLAN_TAGS + C.ETHHDR_BIAS;
   hal.IOWR(base, R.ALTERA_TSEMAC_RX_ALMOST_EMPTY_REG, ALMOST);
   hal.IOWR(base, R.ALTERA_TSEMAC_RX_ALMOST_FULL_REG, ALMOST);
   hal.IOWR(base, R.ALTERA_TSEMAC_TX_ALMOST_EMPTY_REG, ALMOST);
@@ -56,7 +64,6 @@ export function setPause(port: Port, on: boolean, maxFrameLength: number): void 
   pmac.hal.IOWR(sharedRegisters(port), R.ALTERA_TSEMAC_PAUSE_QUANT_REG, LONGEST_PAUSE);
   pmac.hal.IOWR(pmac.base, R.ALTERA_TSEMAC_HOLDOFF_QUANT_REG, LONGEST_PAUSE >> 1);
   if (!hasThresholds(row)) return;
-  const headroom = Math.ceil((FRAMES_AFTER_XOFF * maxFrameLength) / wordBytes(row)) + SECTION;
-  const level = Math.max(row.tse_rx_depth - headroom, row.tse_rx_depth >> 2, 2 * SECTION);
+  const level = pauseLevel(row.tse_rx_depth, maxFrameLength / wordBytes(row));
   pmac.hal.IOWR(pmac.base, R.ALTERA_TSEMAC_RX_SECTION_EMPTY_REG, on ? level : 0);
 }
