@@ -1,7 +1,7 @@
 // The 1000BASE-X/SGMII PCS, which takes the place of MDIO space 0 (UG-01008 5.2).
 import * as mii from './clause22.js';
 import * as C from './constants.js';
-import { NO_LINK, statusWord } from './link-status.js';
+import { isSpeed, NO_LINK, statusWord } from './link-status.js';
 import type { DriverState, Port } from './ports.js';
 
 const LINK_TIMER_LOW = 0x12;
@@ -34,7 +34,8 @@ export function pcsLinkStatus({ row, pmac }: Port): number {
   if ((pmac.mdio0.read(mii.STATUS) & PCS_UP) !== PCS_UP) return NO_LINK;
   if (!row.tse_pcs_sgmii) return statusWord(C.TSE_PHY_SPEED_1000, true);
   const copper = pmac.mdio0.read(mii.PARTNER);
-  return copper & COPPER_LINK ? statusWord((copper >> COPPER_SPEED_SHIFT) & 3, copper & COPPER_FULL_DUPLEX) : NO_LINK;
+  const speed = (copper >> COPPER_SPEED_SHIFT) & 3;
+  return copper & COPPER_LINK && isSpeed(speed) ? statusWord(speed, copper & COPPER_FULL_DUPLEX) : NO_LINK;
 }
 
 export function awaitPcs({ row, pmac }: Port, timeout: number): void {

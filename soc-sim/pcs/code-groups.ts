@@ -32,6 +32,12 @@ export function encode(character: number, positive: boolean): { group: number; p
   return { group: Number.parseInt([...(six + four)].reverse().join(''), 2), positive: middle === isBalanced(four) };
 }
 
+/** IEEE 802.3 36.2.4.4, which holds for invalid groups too, so that one error does not spoil those after it. */
+function disparityAfter(subBlock: string, positive: boolean): boolean {
+  if (!isBalanced(subBlock)) return 2 * ones(subBlock) > subBlock.length;
+  return /^0+1+$/.test(subBlock) || (positive && !/^1+0+$/.test(subBlock));
+}
+
 /** Keeps the running disparity of one direction. */
 export class Decoder {
   positive = false;
@@ -43,8 +49,8 @@ export class Decoder {
   /** INVALID for a group that is in no table, or in that of the other disparity. */
   decode(group: number): number {
     const character = this.characters[Number(this.positive)].get(group) ?? INVALID;
-    const weight = ones(group.toString(2));
-    if (weight !== 5) this.positive = weight > 5;
+    const bits = [...group.toString(2).padStart(10, '0')].reverse().join('');
+    this.positive = disparityAfter(bits.slice(6), disparityAfter(bits.slice(0, 6), this.positive));
     return character;
   }
 }

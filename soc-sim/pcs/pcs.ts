@@ -16,6 +16,7 @@ import {
   SGMII_BASE_WORD,
   SGMII_LINK,
   SPEEDS,
+  type Speed,
   sgmiiMode,
   speedOf,
 } from '../network/link.js';
@@ -40,6 +41,7 @@ export class Pcs extends Medium implements LinkEnd, Device {
   private syncHeld = false;
   private pageReceived = false;
   private lost = 0;
+  private lostToSpeed = false;
   private sendingTo: FrameSink;
   private readonly resetting: Timer;
   private readonly loopingBack: Timer;
@@ -77,6 +79,15 @@ export class Pcs extends Medium implements LinkEnd, Device {
 
   private get partner(): SerialOffer | undefined {
     return this.link?.partner.medium === 'serial' ? this.link.partner : undefined;
+  }
+
+  /** The speed that the other end repeats its bytes for (UG-01008 4.2.6), if that is not ours. */
+  private get otherSpeed(): Speed | undefined {
+    const { speed, pinSpeed } = this;
+    if (speed !== pinSpeed) return speed;
+    const { up, ends } = this.socket.cable;
+    const other = ends[0] === this ? ends[1] : ends[0];
+    return up && other instanceof Pcs && other.pinSpeed !== pinSpeed ? other.pinSpeed : undefined;
   }
 
   describe(): string {
@@ -219,13 +230,24 @@ export class Pcs extends Medium implements LinkEnd, Device {
       context.drop(frame, name, blocked ? 'phy-mode' : 'no-link');
       return undefined;
     }
+    if (this.otherSpeed) {
+      this.lostToSpeed = true;
+      context.drop(frame, name, 'speed-mismatch');
+      return undefined;
+    }
     if (!this.tenBit || this.tenBit.cross(frame, direction, 1000 / (speed ?? 1000))) return frame;
     context.drop(frame, name, 'phy-error', () => 'Its code groups could not be decoded');
     return undefined;
   }
 
   private audit(reporter: Reporter): void {
-    const { partner, name, lost, control } = this;
+    const { partner, name, lost, control, otherSpeed } = this;
+    if (this.lostToSpeed && otherSpeed) {
+      reporter.report('pcs-mode', name, () => ({
+        message: `The PCS passed no frames, because it is set to ${this.pinSpeed} Mb/s and its partner to ${otherSpeed} Mb/s.`,
+        fix: 'Set SGMII_ENA and USE_SGMII_AN in if_mode, or match SGMII_SPEED to the partner (UG-01008 4.2.6).',
+      }));
+    }
     if (!lost || this.speed) return;
     const cutOff = control & (CONTROL.ISOLATE | CONTROL.POWERDOWN);
     const why = partner?.negotiates

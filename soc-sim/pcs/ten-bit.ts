@@ -8,6 +8,8 @@ export interface TenBitTap {
 }
 
 const COMMA = CONTROL | 0xbc;
+/** K28.1, K28.5 and K28.7 (UG-01008 4.2.3.1). */
+const COMMAS = [CONTROL | 0x3c, COMMA, CONTROL | 0xfc];
 const START = CONTROL | 0xfb;
 const TERMINATE = CONTROL | 0xfd;
 const CARRIER_EXTEND = CONTROL | 0xf7;
@@ -77,7 +79,7 @@ export class TenBitInterface {
   /** UG-01008 4.2.3.4. False if sync is lost. */
   private synchronise(characters: number[]): boolean {
     for (const [at, character] of characters.entries()) {
-      const bad = character === INVALID || (character === COMMA && at % 2 === 1);
+      const bad = character === INVALID || (at % 2 === 1 && COMMAS.includes(character));
       this.good = bad ? 0 : (this.good + 1) % GOOD_TO_FORGIVE;
       this.errors = Math.max(0, this.errors + (bad ? 1 : this.good ? 0 : -1));
       if (this.errors < ERRORS_TO_LOSE_SYNC) continue;
