@@ -8,6 +8,7 @@ import type { Terminal } from './terminal.js';
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  tse-sim ${line}`).join('\n')}`;
 
+const TARGETS = ['quickjs', 'xs', 'duktape'];
 const EXIT_STATUS = '\nExit status: 0 all well, 1 the thing under test failed, 2 bad usage or input.';
 
 function withBoardAndTraffic(command: Command): Command {
@@ -36,6 +37,11 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
   withBoardAndTraffic(program.command('run'))
     .description('run firmware on a board')
     .argument('<firmware>', 'a .ts or .js module that exports main(hal)')
+    .option('--runtime <engine>', 'node (default), quickjs, or a command that speaks the pipe protocol')
+    .addOption(
+      new Option('--target <target>', 'the bundle that a runtime command gets (default: duktape)').choices(TARGETS),
+    )
+    .option('--minify', 'minify that bundle, at the cost of line numbers')
     .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
     .option('--trace <file>', 'write a decoded trace, as JSON Lines if the name ends in .jsonl')
     .option('--json', 'print one JSON object and nothing else')
@@ -79,6 +85,18 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
     .command('list')
     .description('list the PHY models')
     .action(async () => finish((await import('./phy.js')).listPhys(terminal)));
+
+  program
+    .command('bundle')
+    .description('write firmware as one script for an embedded engine')
+    .argument('<firmware>', 'a .ts or .js module that exports main(hal)')
+    .addOption(new Option('--target <target>', 'the engine').choices(TARGETS).makeOptionMandatory())
+    .requiredOption('-o, --output <file>', 'the script to write')
+    .option('--no-minify', 'keep lines and names')
+    .addHelpText('after', examples('bundle echo.ts --target duktape -o echo.js'))
+    .action(async (firmware, options) =>
+      finish(await (await import('./bundle.js')).writeBundle(firmware, options, terminal)),
+    );
 
   return program;
 }

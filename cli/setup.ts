@@ -1,6 +1,6 @@
 // From command-line options to a program, a board and their traffic.
 import * as fs from 'node:fs';
-import { loadProgram } from '../runner/load.js';
+import { loadProgram, type RuntimeOptions } from '../runner/load.js';
 import type { Program } from '../runner/program.js';
 import { SimulatedBoard } from '../soc-sim/board/board.js';
 import type { MacPort } from '../soc-sim/board/soc.js';
@@ -10,7 +10,7 @@ import { parseIp } from '../soc-sim/network/packets.js';
 import { Replay } from '../soc-sim/recorders/replay.js';
 import { PATIENCE, Traffic } from './traffic.js';
 
-export interface SetupOptions {
+export interface SetupOptions extends RuntimeOptions {
   board?: string;
   phy?: string[];
   link?: LinkMode | 'down';
@@ -43,7 +43,7 @@ export async function setUp(firmware: string, options: SetupOptions): Promise<Se
   const seed = parseSeed(options.seed);
   const duration = options.for === undefined ? undefined : parseDuration(options.for);
   if (options.ping !== undefined) parseIp(options.ping);
-  const program = await loadProgram(firmware, { watch: true });
+  const program = await loadProgram(firmware, options, true);
   const board = new SimulatedBoard({ board: options.board, phy: options.phy, link: options.link, seed });
   const { ports, context } = board.soc;
   if (!ports.length) throw new InputError('This board has no MAC for firmware to drive.');

@@ -67,7 +67,7 @@ function setUpPhy(state: DriverState, port: Port, phy: Phy): void {
     const modes = mii.abilities(mdio1) & macModes(port, port.speedCap);
     mii.offer(mdio1, modes);
     for (const hook of [profile?.phy_cfg, port.row.tse_phy_cfg]) {
-      hook?.(pmac);
+      if (hook) hook(pmac);
       if (!mii.awaitReset(mdio1)) state.log.error('PHY[%s] - Reset bit never cleared', port.label);
     }
     if (state.options.flowControl) mii.changeBits(mdio1, mii.ADVERTISEMENT, 0, mii.ADVERTISE_PAUSE);

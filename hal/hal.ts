@@ -8,6 +8,8 @@ import type { SystemMacros } from './system.js';
 /** The Nios II HAL calls under their C names. All are safe to destructure. */
 export interface Hal extends AlarmCalls, InterruptCalls, MemoryCalls {
   readonly system: SystemMacros;
+  /** For `checkPort`. Firmware has no other need of it. */
+  readonly platform: Platform;
   /** Set by calls that return null, as in C. */
   errno: number;
   /** `register` counts words. The `DIRECT` forms count bytes. None goes through the data cache. */
@@ -34,6 +36,7 @@ export function createHal(platform: Platform): Hal {
   const alarms = createAlarms(platform, system);
   const hal = {
     system,
+    platform,
     errno: 0,
     IORD: (base, register) => platform.read(addressOf(base, register * 4), 4),
     IOWR: (base, register, value) => platform.write(addressOf(base, register * 4), 4, value >>> 0),

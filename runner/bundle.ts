@@ -1,5 +1,6 @@
 // Turns a user's module, with what it imports, into one script.
 import { existsSync, realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { basename, join, resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import { decodeText } from '../soc-sim/core/decode-text.js';
@@ -28,6 +29,13 @@ function ownModules(embedded: boolean): esbuild.Plugin {
   return {
     name: 'tse-sim',
     setup(build) {
+      if (embedded) {
+        build.onResolve({ filter: /^(node:.*|\w+(\/\w+)?)$/ }, ({ path }) =>
+          isBuiltin(path)
+            ? { errors: [{ text: `"${path}" is a module of Node, which an embedded engine does not have.` }] }
+            : null,
+        );
+      }
       build.onResolve({ filter: /^tse-sim(\/|$)/ }, ({ path }) => {
         const entry = path.slice('tse-sim/'.length);
         if (FIRMWARE_SIDE.includes(entry)) return { path: join(PACKAGE_ROOT, entry, 'index.ts'), sideEffects: false };

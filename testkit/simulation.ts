@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { memfs, type Volume } from 'memfs';
 import { createHal, type Hal } from '../hal/hal.js';
 import { formatDiagnostic } from '../runner/findings.js';
-import { loadProgram } from '../runner/load.js';
+import { loadProgram, type RuntimeOptions } from '../runner/load.js';
 import type { Program } from '../runner/program.js';
 import { type Recordings, recordingPaths, startRecording } from '../runner/recorders.js';
 import { SourceLines } from '../runner/stack.js';
@@ -13,7 +13,7 @@ import type { Duration } from '../soc-sim/core/text.js';
 import type { DiagnosticCode } from '../soc-sim/diagnostics/codes.js';
 import type { Recorder } from '../soc-sim/recorders/file-system.js';
 
-export interface BootOptions extends BoardOptions {
+export interface BootOptions extends BoardOptions, RuntimeOptions {
   /** A file to run, or a `main`. With neither, the test is the firmware. */
   firmware?: string | ((hal: Hal) => void);
   /** How long `main` may run before it is cut off; default 10 s. */
@@ -119,7 +119,9 @@ export async function startSimulation(
   options: BootOptions,
   adopt: (simulation: Simulation) => void,
 ): Promise<Simulation> {
-  const program = typeof options.firmware === 'string' ? await loadProgram(options.firmware, {}) : undefined;
+  if (options.runtime && typeof options.firmware !== 'string')
+    throw new Error('A runtime needs the firmware as a file.');
+  const program = typeof options.firmware === 'string' ? await loadProgram(options.firmware, options) : undefined;
   const run = new Run(options, program);
   adopt(run);
   try {
