@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { PACKAGE_ROOT } from '../runner/package-root.js';
+import { PRESETS } from '../soc-sim/board/presets.js';
 import type { Terminal } from './terminal.js';
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -11,10 +12,17 @@ const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line
 const TARGETS = ['quickjs', 'xs', 'duktape'];
 const EXIT_STATUS = '\nExit status: 0 all well, 1 the thing under test failed, 2 bad usage or input.';
 
-function withBoardAndTraffic(command: Command): Command {
+const BOARD = `a .sopcinfo, a system.h, a board file, or one of: ${Object.keys(PRESETS).join(', ')}`;
+
+function withBoardChoices(command: Command): Command {
   return command
-    .option('--board <name>', 'a ready board')
     .option('--phy <name[@address]>', 'the PHY, once for each port; see "phy list"', collect)
+    .option('--dma <mac=send,receive>', "a MAC's DMAs, where a system.h leaves that open", collect);
+}
+
+function withBoardAndTraffic(command: Command): Command {
+  return withBoardChoices(command)
+    .option('--board <file>', BOARD)
     .option('--link <mode>', "the far end's best: 1000-full (default), 100-full, 100-half, 10-full, 10-half or down")
     .option('--for <time>', 'simulated time to run, such as 5s (default: until the traffic is done, or 10s with none)')
     .option('--seed <number>', 'seeds everything that is random', '1')
@@ -42,6 +50,13 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
       new Option('--target <target>', 'the bundle that a runtime command gets (default: duktape)').choices(TARGETS),
     )
     .option('--minify', 'minify that bundle, at the cost of line numbers')
+    .option(
+      '--bridge <[host:]port>',
+      'carry frames as UDP datagrams, in real time; listens on loopback unless given a host',
+    )
+    .option('--peer <[host:]port>', 'where the bridge sends (default: to whoever spoke last)')
+    .option('--tap [name]', 'bridge to a new TAP device, through socat (Linux; default name: tse0)')
+    .option('--tap-address <ip/bits>', "the host's address on it (default: 192.0.2.1/24)")
     .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
     .option('--trace <file>', 'write a decoded trace, as JSON Lines if the name ends in .jsonl')
     .option('--json', 'print one JSON object and nothing else')
@@ -85,6 +100,13 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
     .command('list')
     .description('list the PHY models')
     .action(async () => finish((await import('./phy.js')).listPhys(terminal)));
+
+  withBoardChoices(program.command('board'))
+    .description("show a board's memory map and Ethernet paths, and what was assumed")
+    .argument('<file>', BOARD)
+    .option('--json', 'print it as a board file, which --board takes')
+    .addHelpText('after', examples('board system.sopcinfo', 'board system.h --phy ksz9031@3 --json > board.json'))
+    .action(async (file, options) => finish(await (await import('./board.js')).showBoard(file, options, terminal)));
 
   program
     .command('bundle')

@@ -1,7 +1,9 @@
 import * as fs from 'node:fs';
 import { type Recordings, recordingPaths, startRecording } from '../runner/recorders.js';
 import { SECOND } from '../soc-sim/core/clock.js';
-import { formatDuration, plural } from '../soc-sim/core/text.js';
+import { formatDuration, InputError, plural } from '../soc-sim/core/text.js';
+import type { Recorder } from '../soc-sim/recorders/file-system.js';
+import type { Bridge, BridgeOptions } from './bridge.js';
 import { EXIT } from './exit.js';
 import { checkOutputs } from './outputs.js';
 import { type Ending, runSession } from './session.js';
@@ -9,7 +11,7 @@ import { type Setup, type SetupOptions, setUp } from './setup.js';
 import { summarise } from './summary.js';
 import type { Terminal } from './terminal.js';
 
-export interface RunOptions extends SetupOptions, Recordings {
+export interface RunOptions extends SetupOptions, Recordings, BridgeOptions {
   json?: boolean;
 }
 
@@ -55,6 +57,18 @@ function toJson(
   };
 }
 
+async function bridgeIfAsked(
+  { board, port }: Setup,
+  options: RunOptions,
+  terminal: Terminal,
+): Promise<Bridge | undefined> {
+  if (options.bridge === undefined && !options.tap && options.peer === undefined) return undefined;
+  if (options.ping) throw new InputError('--ping is for the built-in far end. On a bridge, ping from the host.');
+  const bridge = await (await import('./bridge.js')).openBridge(board.soc.context.clock, port.line, options);
+  terminal.complain(`${port.spec.name} is bridged to ${bridge.description}. Ctrl-C ends the run.`);
+  return bridge;
+}
+
 export async function run(firmware: string, options: RunOptions, terminal: Terminal): Promise<number> {
   const setup = await setUp(firmware, options);
   const { program, board, traffic, duration, seed } = setup;
@@ -68,12 +82,15 @@ export async function run(firmware: string, options: RunOptions, terminal: Termi
       () => `${formatDuration(board.time)} simulated, ${plural(setup.port.mac.counters.etherStatsPkts, 'frame')} in`,
     );
   };
-  const recorder = startRecording(board.soc, fs, options);
+  const bridge = await bridgeIfAsked(setup, options, terminal);
+  let recorder: Recorder | undefined;
   let ending: Ending | undefined;
   try {
-    ending = runSession(program, board, { traffic, duration, onTick });
+    recorder = startRecording(board.soc, fs, options);
+    ending = runSession(program, board, { traffic, duration: duration ?? (bridge && Infinity), onTick });
   } finally {
-    recorder.close(ending?.failures);
+    await bridge?.close();
+    recorder?.close(ending?.failures);
   }
   const { failures, interrupted } = ending;
   const ok = !failures.length && !board.diagnostics.some(({ severity }) => severity === 'error');

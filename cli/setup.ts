@@ -8,10 +8,12 @@ import { choose, InputError, parseDuration } from '../soc-sim/core/text.js';
 import type { LinkMode } from '../soc-sim/network/link.js';
 import { parseIp } from '../soc-sim/network/packets.js';
 import { Replay } from '../soc-sim/recorders/replay.js';
+import { loadBoard } from './board-option.js';
 import { PATIENCE, Traffic } from './traffic.js';
 
 export interface SetupOptions extends RuntimeOptions {
   board?: string;
+  dma?: string[];
   phy?: string[];
   link?: LinkMode | 'down';
   for?: string;
@@ -44,8 +46,11 @@ export async function setUp(firmware: string, options: SetupOptions): Promise<Se
   const duration = options.for === undefined ? undefined : parseDuration(options.for);
   if (options.ping !== undefined) parseIp(options.ping);
   const program = await loadProgram(firmware, options, true);
-  const board = new SimulatedBoard({ board: options.board, phy: options.phy, link: options.link, seed });
+  const description = options.board === undefined ? program.board?.() : await loadBoard(options.board, options.dma);
+  const board = new SimulatedBoard({ board: description, phy: options.phy, link: options.link, seed });
   const { ports, context } = board.soc;
+  if (!board.soc.spec.cpu)
+    throw new InputError(`${options.board} has no CPU to run firmware on. "tse-sim board" shows what it has.`);
   if (!ports.length) throw new InputError('This board has no MAC for firmware to drive.');
   const port = options.port
     ? choose('port', options.port, Object.fromEntries(ports.map((each) => [each.spec.name.toLowerCase(), each])))

@@ -5,7 +5,6 @@ import { createHal, type Hal } from '../hal/hal.js';
 import type { Platform } from '../hal/platform.js';
 import { TimeUp } from '../soc-sim/core/clock.js';
 import { InputError } from '../soc-sim/core/text.js';
-import * as socSim from '../soc-sim/index.js';
 import { bundle, noMain, type Script } from './bundle.js';
 import type { Program } from './program.js';
 import { FirmwareError, SCRIPT_NAME, SourceLines } from './stack.js';
@@ -34,6 +33,7 @@ export async function importModule(file: string): Promise<UserModule> {
   });
   const lines = new SourceLines(script);
   const module = { exports: {} };
+  const socSim = script.code.includes('tse-sim/soc-sim') ? await import('../soc-sim/index.js') : undefined;
   const requireNear = createRequire(resolve(file));
   const require = (name: string): unknown => (name === 'tse-sim/soc-sim' ? socSim : requireNear(name));
   const run = compileFunction(script.code, ['module', 'exports', 'require'], { filename: SCRIPT_NAME });

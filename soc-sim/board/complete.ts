@@ -19,6 +19,7 @@ export class BoardError extends InputError {
 }
 
 const PORT_COUNTS = [1, 4, 8, 12, 16, 20, 24];
+const CORE_OPTIONS = [...MAC_FEATURES, 'variation', 'interface', 'pcs', 'mdio', 'ecc', 'timestamping'] as const;
 const SHALLOWEST_FIFO = 64;
 const INTERFACES = { full: ['mii-gmii', 'rgmii'], 'small-10-100': ['mii'], 'small-1000': ['gmii', 'rgmii'] } as const;
 
@@ -85,6 +86,11 @@ function completeMac(mac: ParsedBoard['macs'][number], index: number): MacSpec {
       if (mac[key] < SHALLOWEST_FIFO) refuse(key, 'must be from 64 to 65536 (UG-01008 Table 20).');
     }
   }
+  if (small && mac.fixedLink && (mac.fixedLink === '1000-full') !== (mac.variation === 'small-1000')) {
+    refuse('fixedLink', `the ${mac.variation} variation cannot run at that speed (UG-01008 Table 3).`);
+  }
+  if (mac.fixedLink?.endsWith('half') && (mac.halfDuplex === false || mac.timestamping))
+    refuse('fixedLink', 'this MAC is built without half duplex.');
   if (mac.oneStep && !mac.timestamping) refuse('oneStep', 'needs timestamping (UG-01008 Table 21).');
   const hasPhy = mac.phy !== null && !mac.fixedLink && mac.pcs !== '1000base-x';
   return {
@@ -119,6 +125,16 @@ function checkSharing(macs: MacSpec[]): void {
     if (mac.portOf && mac.base !== macs[owner].base + (index - owner) * MAC_SPAN) {
       throw new BoardError(['macs', index, 'base'], `the ports of one MAC are ${hex(MAC_SPAN, 1)} bytes apart.`);
     }
+    const differs = mac.portOf && CORE_OPTIONS.find((option) => mac[option] !== macs[owner][option]);
+    if (differs)
+      throw new BoardError(
+        ['macs', index, differs],
+        `the ports of one MAC have one set of options, and ${mac.portOf} differs.`,
+      );
+    if (mac.portOf && mac.sharedFifo)
+      throw new BoardError(['macs', index, 'sharedFifo'], `belongs in the first port, ${mac.portOf}.`);
+    if (mac.mdioOf && !macs[owner].mdio)
+      throw new BoardError(['macs', index, 'mdioOf'], `${mac.mdioOf} has no MDIO module.`);
     if (mac.phy && group.some((other) => other !== mac && other.phy?.address === mac.phy?.address)) {
       throw new BoardError(['macs', index, 'phy'], `two PHYs on one MDIO bus have address ${mac.phy.address}.`);
     }

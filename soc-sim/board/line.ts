@@ -64,7 +64,7 @@ export class Line {
   connect(other: Line): void {
     other.outermost.socket.moveTo(this.cable);
     other.watch(1);
-    this.host.enabled = other.host.enabled = false;
+    this.host.serves = other.host.serves = 'nothing';
   }
 
   private watch(side: number): void {

@@ -57,8 +57,8 @@ export class Host {
   /** The latest datagrams sent to it. */
   readonly datagrams: UdpDatagram[] = [];
   readonly dhcp = new DhcpServer(IP);
-  /** Off while something else answers on this cable. */
-  enabled = true;
+  /** Less while something else answers on this cable. */
+  serves: 'everything' | 'dhcp' | 'nothing' = 'everything';
   /** Called for each echo reply, as `ping` would print it. */
   onReply?: (from: string, sequence: number, bytes: number, roundTrip: number) => void;
   private readonly addresses = new Set([IP.join('.')]);
@@ -73,8 +73,8 @@ export class Host {
   ) {
     station.onFrame((frame) => {
       const type = readUint16(frame, 12);
-      if (type === P.ARP_TYPE && this.enabled) this.takeArp(frame);
-      else if (type === P.IPV4_TYPE && this.enabled) this.takeIp(frame);
+      if (type === P.ARP_TYPE && this.serves === 'everything') this.takeArp(frame);
+      else if (type === P.IPV4_TYPE && this.serves !== 'nothing') this.takeIp(frame);
     });
   }
 
@@ -155,7 +155,7 @@ export class Host {
     if (!datagram || !(P.sameBytes(destination, MAC) || P.sameBytes(destination, P.BROADCAST))) return;
     const { from, to, protocol, payload } = datagram;
     if (protocol === P.UDP) this.takeUdp(datagram);
-    if (protocol !== P.ICMP || !this.addresses.has(to.join('.'))) return;
+    if (protocol !== P.ICMP || this.serves !== 'everything' || !this.addresses.has(to.join('.'))) return;
     if (payload[0] === ECHO_REPLY) for (const takeReply of this.awaitingEcho) takeReply(payload.subarray(4));
     if (payload[0] === ECHO_REQUEST) {
       this.station.send(P.ipFrame({ mac: MAC, ip: to }, from, P.ICMP, P.icmpEcho(ECHO_REPLY, payload.subarray(4))));

@@ -55,7 +55,7 @@ test.each([
 
 test("the firmware's own names are not taken for built-in ones", async () => {
   const body =
-    'const process = { find: () => [1, 2].slice(1)[0] }; class Map { n = 5; } hal.alt_putstr(`${process.find() + new Map().n}`);';
+    'const process = { find: () => [1, 2].slice(1)[0] }; class Map { n = 5; } hal.alt_putstr(process.find() + new Map().n);';
   const { board } = bareBoard();
   runInNewContext((await embed(firmware(body), 'duktape', true)).code, { platform: board.platform });
   expect(board.console).toEqual(['7']);

@@ -1,0 +1,70 @@
+import { formatTable } from '../runner/table.js';
+import { addressMap } from '../soc-sim/board/address-map.js';
+import { SimulatedBoard } from '../soc-sim/board/board.js';
+import type { BoardSpec, EngineSpec, MacSpec } from '../soc-sim/board/schema.js';
+import { hex } from '../soc-sim/core/text.js';
+import { isModelled } from '../soc-sim/peripherals/index.js';
+import { loadBoard } from './board-option.js';
+import { EXIT } from './exit.js';
+import type { Terminal } from './terminal.js';
+
+interface BoardCommandOptions {
+  dma?: string[];
+  phy?: string[];
+  json?: boolean;
+}
+
+const SCHEMA = './node_modules/tse-sim/board.schema.json';
+
+function describePath(mac: MacSpec): string[] {
+  const { dma, phy } = mac;
+  const engine = (role: string, { name, irq, reaches }: EngineSpec): string =>
+    `  ${role} ${name} (${dma?.kind}, ${irq < 0 ? 'no IRQ' : `IRQ ${irq}`}), reaching ${reaches?.join(', ') ?? 'all memory'}`;
+  const wiring = (mac.pcs === 'none' ? mac.interface : mac.pcs).toUpperCase();
+  const outward = phy
+    ? `${phy.model} at MDIO address ${hex(phy.address, 2)}`
+    : mac.fixedLink
+      ? `a fixed link at ${mac.fixedLink}`
+      : 'the cable';
+  const fifos = mac.internalFifo
+    ? `FIFOs of ${mac.txDepth} and ${mac.rxDepth} x ${mac.fifoWidth} bits`
+    : 'no internal FIFOs';
+  return [
+    `${mac.name}: ${mac.variation} MAC, ${fifos}, ${wiring} to ${outward}`,
+    ...(dma ? [engine('send:   ', dma.tx), engine('receive:', dma.rx)] : ['  no DMA']),
+  ];
+}
+
+function describe(board: BoardSpec): string[] {
+  const { cpu } = board;
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
+  const map = addressMap(board).map(({ name, base, span, kind, irq = -1 }) => [
+    `${hex(base)}-${hex(base + span - 1)}`,
+    name,
+    kind,
+    irq < 0 ? '' : `IRQ ${irq}`,
+  ]);
+  const cache = cpu?.dataCache ? `${cpu.dataCache.size}-byte data cache` : 'no data cache';
+  return [
+    `${board.name}: ${cpu ? `${cpu.name} at ${board.clockHz / 1e6} MHz, ${cache}` : 'no CPU'}`,
+    ...section('Memory map', formatTable(map)),
+    ...section('Ethernet', board.macs.flatMap(describePath)),
+    ...section('Assumed or left out', board.notes),
+    ...section(
+      'Not modelled',
+      board.peripherals.filter(({ kind }) => !isModelled(kind)).map(({ name, kind }) => `${name} (${kind})`),
+    ),
+  ];
+}
+
+export async function showBoard(
+  file: string,
+  { dma, phy, json }: BoardCommandOptions,
+  terminal: Terminal,
+): Promise<number> {
+  const { spec } = new SimulatedBoard({ board: await loadBoard(file, dma), phy }).soc;
+  if (json) terminal.json({ $schema: SCHEMA, ...spec });
+  else for (const line of describe(spec)) terminal.print(line);
+  return EXIT.ok;
+}

@@ -1,0 +1,82 @@
+import { once } from 'node:events';
+import { isIPv6 } from 'node:net';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { InputError } from '../soc-sim/core/text.js';
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+const LOOPBACK = '127.0.0.1';
+/** Past this many waiting datagrams, more are dropped, as by a full switch. */
+const BACKLOG = 4096;
+
+// The socket has a thread of its own, because a run never lets the main event loop turn.
+const SOCKET = `
+const { parentPort, workerData: { type, local, peer: fixed, frames, waiting } } = require('node:worker_threads');
+const socket = require('node:dgram').createSocket({ type, recvBufferSize: 1 << 21 });
+let peer = fixed;
+socket.on('error', ({ code }) => parentPort.postMessage({ code }));
+socket.on('message', (data, sender) => {
+  peer = fixed ?? { host: sender.address, port: sender.port };
+  if (Atomics.load(waiting, 0) >= ${BACKLOG}) return;
+  frames.postMessage(new Uint8Array(data));
+  Atomics.add(waiting, 0, 1);
+  Atomics.notify(waiting, 0);
+});
+frames.on('message', (frame) => peer && socket.send(frame, peer.port, peer.host, () => {}));
+socket.bind(local.port, local.host, () => parentPort.postMessage({ port: socket.address().port }));`;
+
+/** `PORT`, `HOST:PORT` or `[IPV6]:PORT`. */
+export function parseAddress(text: string, option: string): Address {
+  const [, bracketed, plain, port] = /^(?:\[([\da-f:]+)\]:|([\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];
+  if (!(Number(port) <= 0xffff)) throw new InputError(`${option} takes PORT or HOST:PORT, not "${text}".`);
+  return { host: bracketed ?? plain ?? LOOPBACK, port: Number(port) };
+}
+
+/** A UDP socket that can be waited on synchronously. With no peer, it answers whoever spoke last. */
+export class Datagrams {
+  private constructor(
+    readonly local: Address,
+    private readonly worker: Worker,
+    private readonly frames: MessagePort,
+    private readonly waiting: Int32Array,
+  ) {}
+
+  static async open(local: Address, peer?: Address): Promise<Datagrams> {
+    if (peer?.port === 0) throw new InputError("The peer's port cannot be 0.");
+    const { port1, port2 } = new MessageChannel();
+    const waiting = new Int32Array(new SharedArrayBuffer(4));
+    const workerData = { type: isIPv6(local.host) ? 'udp6' : 'udp4', local, peer, frames: port2, waiting };
+    const worker = new Worker(SOCKET, { eval: true, execArgv: [], workerData, transferList: [port2] });
+    const [{ code, port }] = await once(worker, 'message');
+    const socket = new Datagrams({ ...local, port }, worker, port1, waiting);
+    if (!code) return socket;
+    await socket.close();
+    throw new InputError(
+      `Cannot listen on ${local.host}:${local.port}: ${code === 'EADDRINUSE' ? 'the port is in use' : code}.`,
+    );
+  }
+
+  send(frame: Uint8Array): void {
+    // A view would be copied with the whole block behind it.
+    this.frames.postMessage(frame.slice());
+  }
+
+  /** Returns early if a datagram is there. */
+  wait(milliseconds: number): void {
+    Atomics.wait(this.waiting, 0, 0, milliseconds);
+  }
+
+  receive(): Uint8Array | undefined {
+    if (!Atomics.load(this.waiting, 0)) return undefined;
+    Atomics.sub(this.waiting, 0, 1);
+    return receiveMessageOnPort(this.frames)?.message;
+  }
+
+  async close(): Promise<void> {
+    this.frames.close();
+    await this.worker.terminate();
+  }
+}

@@ -1,0 +1,71 @@
+// What a .sopcinfo and a system.h both boil down to.
+import type { Macros } from '../board/macros.js';
+import { InputError } from '../core/text.js';
+
+/** One address range of a module, as the CPU sees it. */
+export interface Slave {
+  /** Such as `csr` or `s1`. Empty where the module has only one. */
+  port: string;
+  base: number;
+  span: number;
+  memory?: 'ram' | 'flash';
+}
+
+export interface Module {
+  name: string;
+  kind: string;
+  line: number;
+  /** Its system.h macros, less the prefix. */
+  macros: Macros;
+  /** Its Platform Designer parameters. A system.h has none. */
+  parameters: Record<string, string>;
+  slaves: Slave[];
+  irq: number;
+  clockHz?: number;
+  /** The modules that its data and descriptor masters reach, where that is known. */
+  reaches?: string[];
+  descriptorsIn?: string[];
+}
+
+export interface Design {
+  name: string;
+  cpu?: Module;
+  modules: Module[];
+  /** Avalon-ST connections, as `module.port`. A system.h does not have them. */
+  streams?: { from: string; to: string }[];
+  macros: Macros;
+}
+
+export class FileError extends InputError {
+  constructor(file: string, line: number | undefined, cause: string) {
+    super(`${file}${line ? `:${line}` : ''}: ${cause}`);
+  }
+}
+
+export const DEEPEST_NESTING = 64;
+
+export const isMac = ({ kind }: Module): boolean => kind === 'triple_speed_ethernet' || kind === 'altera_eth_tse';
+export const isDma = ({ kind }: Module): boolean => kind === 'altera_avalon_sgdma' || kind === 'altera_msgdma';
+
+/** Returns the line, from 1, of an offset in `text`. */
+export function lineFinder(text: string): (offset: number) => number {
+  const starts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+  return (offset) => {
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (starts[middle] <= offset) low = middle;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
+
+/** A macro's value: a C number with any suffix and brackets, or else its text without quotes. One with no value is 1. */
+export function macroValue(text: string): number | string {
+  const bare = text.trim().replace(/^\(+ *([^()]*?) *\)+$/, '$1');
+  const [, sign, digits] = /^(-?) *(0x[\da-f]+|\d+)[ul]{0,3}$/i.exec(bare) ?? [];
+  if (digits) return (sign ? -1 : 1) * (/^0[0-7]+$/.test(digits) ? Number.parseInt(digits, 8) : Number(digits)) || 0;
+  if (/^\d*\.\d+(e[+-]?\d{1,2})?$/i.test(bare)) return Number(bare);
+  return bare ? bare.replace(/^"(.*)"$/, '$1') : 1;
+}

@@ -1,0 +1,79 @@
+import type { Path } from '../board/address-map.js';
+import { BoardError, completeBoard } from '../board/complete.js';
+import { systemMacros } from '../board/macros.js';
+import type { BoardDescription, BoardSpec } from '../board/schema.js';
+import { decodeText } from '../core/decode-text.js';
+import { InputError } from '../core/text.js';
+import { findChip } from '../phy/chips/index.js';
+import { type Located, readBoardFile } from './board-file.js';
+import { describeDesign } from './describe.js';
+import { type Design, FileError } from './design.js';
+import type { DmaChoices } from './pairing.js';
+import { readSopcinfo } from './sopcinfo.js';
+import { readSystemHeader } from './system-h.js';
+
+export interface ImportOptions {
+  /** The file's name, for messages. */
+  name?: string;
+  /** Which DMAs serve a MAC, where a system.h leaves that open. */
+  dma?: DmaChoices;
+}
+
+export const BOARD_LIMIT_MIB = 32;
+
+function locate(design: Design, file: string, dma: DmaChoices): Located {
+  const description = describeDesign(design, file, dma);
+  const lineOf = (path: Path): number | undefined => {
+    const { name } = (path.reduce(
+      (part: unknown, step) => (part as Record<string, unknown> | undefined)?.[step],
+      description,
+    ) ?? {}) as { name?: string };
+    const module =
+      design.modules.find((each) => each.name === name) ??
+      design.modules.find((each) => name?.startsWith(`${each.name}_`));
+    return path.length ? (module?.line ?? lineOf(path.slice(0, -1))) : undefined;
+  };
+  return { description, lineOf };
+}
+
+function read(text: string, file: string, dma: DmaChoices): Located {
+  if (text.trimStart().startsWith('<')) return locate(readSopcinfo(text, file), file, dma);
+  if (/^[ \t]*#[ \t]*(define|ifndef)\b/m.test(text)) return locate(readSystemHeader(text, file), file, dma);
+  if (/^[ \t]*\{/m.test(text)) return readBoardFile(text, file);
+  throw new FileError(file, 1, `this is ${text.trim() ? 'not a .sopcinfo, a system.h or a board file' : 'empty'}.`);
+}
+
+function checkModels({ macs }: BoardSpec): void {
+  for (const [index, { phy }] of macs.entries()) {
+    try {
+      if (phy) findChip(phy.model);
+    } catch (error) {
+      throw error instanceof InputError ? new BoardError(['macs', index, 'phy', 'model'], error.message) : error;
+    }
+  }
+}
+
+/** Reads a .sopcinfo, a system.h or a board file, told apart by content. */
+export function importBoard(
+  contents: string | Uint8Array,
+  { name = 'board', dma = {} }: ImportOptions = {},
+): BoardDescription {
+  if (contents.length > BOARD_LIMIT_MIB * 2 ** 20)
+    throw new FileError(name, undefined, `larger than the limit of ${BOARD_LIMIT_MIB} MiB.`);
+  const { description, lineOf } = read(
+    decodeText(typeof contents === 'string' ? new TextEncoder().encode(contents) : contents),
+    name,
+    dma,
+  );
+  try {
+    const board = completeBoard(description);
+    checkModels(board);
+    const derived = systemMacros({ ...board, macros: {} });
+    return {
+      ...board,
+      macros: Object.fromEntries(Object.entries(board.macros).filter(([macro]) => !(macro in derived))),
+    };
+  } catch (error) {
+    throw error instanceof BoardError ? new FileError(name, lineOf(error.path) ?? 1, error.message) : error;
+  }
+}

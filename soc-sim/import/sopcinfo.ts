@@ -1,0 +1,156 @@
+import { parseXml, XmlElement, XmlError } from '@rgrove/parse-xml';
+import type { Macros } from '../board/macros.js';
+import {
+  DEEPEST_NESTING,
+  type Design,
+  FileError,
+  isDma,
+  lineFinder,
+  type Module,
+  macroValue,
+  type Slave,
+} from './design.js';
+
+const MACRO = 'embeddedsw.CMacro.';
+const DATA_MASTERS = /^(m|mm)_(read|write)$/;
+const DESCRIPTOR_MASTERS = /^descriptor_read/;
+const CPU_DATA_MASTERS = /^(data_master|tightly_coupled_data_master)/;
+
+const children = (element: XmlElement, name: string): XmlElement[] =>
+  element.children.filter((child): child is XmlElement => child instanceof XmlElement && child.name === name);
+const textOf = (element: XmlElement, name: string): string => children(element, name)[0]?.text.trim() ?? '';
+const parametersOf = (element: XmlElement): Record<string, string> =>
+  Object.fromEntries(
+    children(element, 'parameter').map((parameter) => [parameter.attributes.name, textOf(parameter, 'value')]),
+  );
+const assignmentsOf = (element: XmlElement): [string, string][] =>
+  children(element, 'assignment').map((assignment) => [textOf(assignment, 'name'), textOf(assignment, 'value')]);
+const interfacesOf = (module: XmlElement, names: RegExp): XmlElement[] =>
+  children(module, 'interface').filter(({ attributes }) => names.test(attributes.name));
+/** A bridge is listed too, over the slaves that lie behind it. */
+const blocksOf = (master: XmlElement): XmlElement[] =>
+  children(master, 'memoryBlock').filter((block) => textOf(block, 'isBridge') !== 'true');
+
+function parse(text: string, file: string, lineAt: (offset: number) => number): XmlElement {
+  let depth = 0;
+  for (const { 0: tag, index } of text.matchAll(/<\/|\/>|<[A-Za-z_]|<!ENTITY/g)) {
+    if (tag === '<!ENTITY')
+      throw new FileError(
+        file,
+        lineAt(index),
+        'this declares an XML entity. Quartus writes none, and they are never expanded.',
+      );
+    depth += tag.includes('/') ? -1 : 1;
+    if (depth > DEEPEST_NESTING)
+      throw new FileError(file, lineAt(index), `elements are nested more than ${DEEPEST_NESTING} deep.`);
+  }
+  // Blank lines before the declaration are not XML, but editors leave them.
+  const tidied = text.replace(/^(\s*)(<\?xml[^>\n]*\?>)/, '$2$1');
+  try {
+    return parseXml(tidied, { includeOffsets: true }).root as XmlElement;
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    const cutOff = text.includes('<EnsembleReport') && !text.includes('</EnsembleReport>');
+    const cause = error.message.split('\n')[0].replace(/ \(line \d+, column \d+\)/, '');
+    throw new FileError(
+      file,
+      cutOff ? lineAt(text.length) : error.line,
+      cutOff ? 'the file is cut off here. Generate the system again.' : `not well-formed XML: ${cause}.`,
+    );
+  }
+}
+
+function memoryKind(module: XmlElement, port: string): Slave['memory'] {
+  const slave = children(module, 'interface').find(({ attributes }) => attributes.name === port);
+  if (!slave) return undefined;
+  const has = (flag: string): boolean =>
+    parametersOf(slave)[flag] === 'true' ||
+    assignmentsOf(slave).some(([name, value]) => name.endsWith(`.${flag}`) && /^(1|true)$/.test(value));
+  return has('isFlash') ? 'flash' : has('isMemoryDevice') ? 'ram' : undefined;
+}
+
+function readModule(element: XmlElement, line: number): Module {
+  const { name = '', kind = '' } = element.attributes;
+  const macros: Macros = Object.fromEntries(
+    assignmentsOf(element).flatMap(([key, value]) =>
+      key.startsWith(MACRO) ? [[key.slice(MACRO.length), macroValue(value)]] : [],
+    ),
+  );
+  const module: Module = { name, kind, line, macros, parameters: parametersOf(element), slaves: [], irq: -1 };
+  const reach = (names: RegExp): string[] | undefined => {
+    const masters = interfacesOf(element, names);
+    return masters.length ? masters.flatMap(blocksOf).map((block) => textOf(block, 'moduleName')) : undefined;
+  };
+  return isDma(module) ? { ...module, reaches: reach(DATA_MASTERS), descriptorsIn: reach(DESCRIPTOR_MASTERS) } : module;
+}
+
+export function readSopcinfo(text: string, file: string): Design {
+  const lineAt = lineFinder(text);
+  const root = parse(text, file, lineAt);
+  if (root.name !== 'EnsembleReport') {
+    const isQsys = root.name === 'system' || root.name.startsWith('ipxact');
+    throw new FileError(
+      file,
+      lineAt(root.start),
+      isQsys
+        ? 'this is a .qsys file, which has no addresses resolved. Give the .sopcinfo that Platform Designer generates beside it.'
+        : `this XML is a <${root.name}>, not a .sopcinfo.`,
+    );
+  }
+  const elements = new Map(children(root, 'module').map((element) => [element.attributes.name, element]));
+  const modules = new Map([...elements].map(([name, element]) => [name, readModule(element, lineAt(element.start))]));
+  const mastersOf = (element: XmlElement, names: RegExp): XmlElement[] =>
+    interfacesOf(element, names).flatMap(blocksOf);
+  const reachedMacs = (blocks: XmlElement[]): number =>
+    blocks.filter((block) => /_tse|triple_speed/.test(modules.get(textOf(block, 'moduleName'))?.kind ?? '')).length;
+  // The CPU that drives the MAC gives the map. With no CPU, whichever master does.
+  const views = [...elements.values()]
+    .map((element) => ({ element, isCpu: /^altera_nios2(_qsys|_gen2)?$/.test(element.attributes.kind) }))
+    .map((view) => ({ ...view, blocks: mastersOf(view.element, view.isCpu ? CPU_DATA_MASTERS : /./) }))
+    .sort((a, b) => Number(b.isCpu) - Number(a.isCpu) || reachedMacs(b.blocks) - reachedMacs(a.blocks));
+  const [view] = views;
+  for (const block of view?.blocks ?? []) {
+    const [name, port] = [textOf(block, 'moduleName'), textOf(block, 'slaveName')];
+    const [base, span] = ['baseAddress', 'span'].map((key) => Number(textOf(block, key) || Number.NaN));
+    if (!(base >= 0 && span > 0))
+      throw new FileError(file, lineAt(block.start), `${name} has no number for its baseAddress or span.`);
+    modules.get(name)?.slaves.push({ port, base, span, memory: memoryKind(elements.get(name) as XmlElement, port) });
+  }
+  // With a vectored interrupt controller, the numbers are that one's.
+  const receivers = [
+    ...(view ? [view.element] : []),
+    ...[...elements.values()].filter(({ attributes }) => attributes.kind === 'altera_vic'),
+  ];
+  for (const interrupt of receivers
+    .flatMap((element) => children(element, 'interface'))
+    .flatMap((each) => children(each, 'interrupt'))) {
+    const module = modules.get(textOf(interrupt, 'moduleName'));
+    if (module) module.irq = Number(textOf(interrupt, 'interruptNumber'));
+  }
+  const connections = (kind: string): { from: string; to: string }[] =>
+    children(root, 'connection').flatMap(({ attributes: { kind: its, start = '', end = '' } }) =>
+      its === kind ? [{ from: start, to: end }] : [],
+    );
+  for (const { from, to } of connections('clock').filter((clock) => clock.to.includes('.control_port'))) {
+    const [source, port] = from.split('.');
+    const output = children(elements.get(source) ?? root, 'interface').find(
+      ({ attributes }) => attributes.name === port,
+    );
+    const module = modules.get(to.split('.')[0]);
+    if (module && output) module.clockHz = Number(parametersOf(output).clockRate) || undefined;
+  }
+  const cpu = view?.isCpu ? modules.get(view.element.attributes.name) : undefined;
+  const prefixed = (prefix: string, macros: Macros): [string, number | string][] =>
+    Object.entries(macros).map(([key, value]) => [`${prefix.toUpperCase()}_${key}`, value]);
+  const all = [...modules.values()];
+  const macros = Object.fromEntries(
+    all.flatMap((module) =>
+      module === cpu
+        ? prefixed('alt_cpu', module.macros)
+        : module.slaves.length
+          ? prefixed(module.name, { ...module.macros, TYPE: module.kind })
+          : [],
+    ),
+  );
+  return { name: root.attributes.name ?? 'board', cpu, modules: all, streams: connections('avalon_streaming'), macros };
+}
