@@ -14,6 +14,9 @@ const EXIT_STATUS = '\nExit status: 0 all well, 1 the thing under test failed, 2
 
 const BOARD = `a .sopcinfo, a system.h, a board file, or one of: ${Object.keys(PRESETS).join(', ')}`;
 
+const FAULTS =
+  'loss=5%, corrupt=1%, burst=1%, flap=3s, mdio=high|low, stall-tx=3s, stall-rx=3s, late-irq=1ms or empty-pool';
+
 function withBoardChoices(command: Command): Command {
   return command
     .option('--phy <name[@address]>', 'the PHY, once for each port; see "phy list"', collect)
@@ -28,6 +31,8 @@ function withBoardAndTraffic(command: Command): Command {
     .option('--seed <number>', 'seeds everything that is random', '1')
     .option('--port <name>', 'the port that the traffic goes to (default: the first)')
     .option('--ping <ip>', 'ask ARP until it is answered, then ping four times')
+    .option('--fault <name=value>', FAULTS, collect)
+    .option('--silence <code>', 'leave out a diagnostic; repeat it for more', collect)
     .option('--replay <capture>', 'send the frames of a pcap or pcapng file');
 }
 
@@ -59,6 +64,9 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
     .option('--tap-address <ip/bits>', "the host's address on it (default: 192.0.2.1/24)")
     .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
     .option('--trace <file>', 'write a decoded trace, as JSON Lines if the name ends in .jsonl')
+    .option('--vcd <file>', 'write waveforms for GTKWave')
+    .option('--report <file>', 'write a report as one HTML page')
+    .option('--strict', 'warnings fail the run too')
     .option('--json', 'print one JSON object and nothing else')
     .addHelpText(
       'after',

@@ -12,6 +12,7 @@ import { summarise } from './summary.js';
 import type { Terminal } from './terminal.js';
 
 export interface RunOptions extends SetupOptions, Recordings, BridgeOptions {
+  strict?: boolean;
   json?: boolean;
 }
 
@@ -93,7 +94,7 @@ export async function run(firmware: string, options: RunOptions, terminal: Termi
     recorder?.close(ending?.failures);
   }
   const { failures, interrupted } = ending;
-  const ok = !failures.length && !board.diagnostics.some(({ severity }) => severity === 'error');
+  const ok = !failures.length && !board.diagnostics.some(({ severity }) => severity === 'error' || options.strict);
   const verdict = interrupted ? 'Interrupted' : ok ? 'OK' : `FAILED (repeat it with --seed ${seed})`;
   if (options.json) terminal.json(toJson(setup, options, ok && !interrupted, console, ending));
   else for (const line of summarise(board, describeTraffic(setup, options), failures, verdict)) terminal.print(line);

@@ -5,10 +5,12 @@ import type { Program } from '../runner/program.js';
 import { SimulatedBoard } from '../soc-sim/board/board.js';
 import type { MacPort } from '../soc-sim/board/soc.js';
 import { choose, InputError, parseDuration } from '../soc-sim/core/text.js';
+import type { DiagnosticCode } from '../soc-sim/diagnostics/codes.js';
 import type { LinkMode } from '../soc-sim/network/link.js';
 import { parseIp } from '../soc-sim/network/packets.js';
 import { Replay } from '../soc-sim/recorders/replay.js';
 import { loadBoard } from './board-option.js';
+import { injectFaults } from './faults.js';
 import { PATIENCE, Traffic } from './traffic.js';
 
 export interface SetupOptions extends RuntimeOptions {
@@ -21,6 +23,8 @@ export interface SetupOptions extends RuntimeOptions {
   port?: string;
   ping?: string;
   replay?: string;
+  fault?: string[];
+  silence?: DiagnosticCode[];
 }
 
 export interface Setup {
@@ -47,7 +51,13 @@ export async function setUp(firmware: string, options: SetupOptions): Promise<Se
   if (options.ping !== undefined) parseIp(options.ping);
   const program = await loadProgram(firmware, options, true);
   const description = options.board === undefined ? program.board?.() : await loadBoard(options.board, options.dma);
-  const board = new SimulatedBoard({ board: description, phy: options.phy, link: options.link, seed });
+  const board = new SimulatedBoard({
+    board: description,
+    phy: options.phy,
+    link: options.link,
+    silence: options.silence,
+    seed,
+  });
   const { ports, context } = board.soc;
   if (!board.soc.spec.cpu)
     throw new InputError(`${options.board} has no CPU to run firmware on. "tse-sim board" shows what it has.`);
@@ -55,6 +65,7 @@ export async function setUp(firmware: string, options: SetupOptions): Promise<Se
   const port = options.port
     ? choose('port', options.port, Object.fromEntries(ports.map((each) => [each.spec.name.toLowerCase(), each])))
     : ports[0];
+  injectFaults(board, board.ports[ports.indexOf(port)], options.fault ?? []);
   for (const { line } of ports) line.farEnd.collects = false;
   const replay = options.replay === undefined ? undefined : new Replay(fs, options.replay);
   const patience = Math.max(duration ?? 0, PATIENCE[program.compiled ? 'compiled' : 'script']);

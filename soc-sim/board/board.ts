@@ -30,8 +30,6 @@ export interface BoardOptions {
   seed?: number;
   sharesClockWith?: Board;
   silence?: readonly DiagnosticCode[];
-  /** A fault: our driver's pool has no buffers beyond those that its DMAs hold. */
-  emptyPacketPool?: boolean;
 }
 
 export interface Board {
@@ -59,6 +57,8 @@ export interface Board {
   hardReset(): void;
   /** A fault: the CPU sees each interrupt this much later. */
   delayInterrupts(delay: Duration): void;
+  /** A fault: our driver's pool has no buffers beyond those that its DMAs hold. Call it before `createHal`. */
+  emptyPacketPool(): void;
   /** Puts bytes into RAM or flash, in no time. */
   load(address: number, bytes: Uint8Array): void;
   /** Types at the first JTAG UART, or else the first UART. */
@@ -106,16 +106,7 @@ export class SimulatedBoard implements Board {
   /** Moves time on. A CPU that runs a compiled program takes this over. */
   advance: (until: number, done?: () => boolean) => void;
 
-  constructor({
-    board,
-    phy = [],
-    link,
-    partner,
-    seed = 1,
-    sharesClockWith,
-    silence = [],
-    emptyPacketPool,
-  }: BoardOptions) {
+  constructor({ board, phy = [], link, partner, seed = 1, sharesClockWith, silence = [] }: BoardOptions) {
     const [spec, models] = choosePhys(resolveBoard(board), [phy].flat());
     const soc = new Soc(spec, seed, models, (sharesClockWith as SimulatedBoard | undefined)?.soc);
     const { context } = soc;
@@ -138,7 +129,6 @@ export class SimulatedBoard implements Board {
       choose('diagnostic code', code, DIAGNOSTIC_CODES);
       context.diagnostics.silenced.add(code.toLowerCase());
     }
-    if (emptyPacketPool) soc.macros.TSE_SPARE_BUFFERS = 0;
   }
 
   get time(): number {
@@ -191,6 +181,10 @@ export class SimulatedBoard implements Board {
   delayInterrupts(delay: Duration): void {
     this.soc.system.interrupts.delay = parseDuration(delay);
     this.soc.context.hindered = true;
+  }
+
+  emptyPacketPool(): void {
+    this.soc.macros.TSE_SPARE_BUFFERS = 0;
   }
 
   load(address: number, bytes: Uint8Array): void {
