@@ -157,10 +157,9 @@ export class Mover implements StreamReader {
     transfer.moved = transfer.length;
     this.sending = bytes;
     this.master.claim(transfer.readAddress, bytes.length, 1);
-    sink.write(
-      { bytes, sop, eop, error, at: readyAt, byteTime: this.byteTime, slack: BUFFERED_WORDS * this.wordBytes },
-      this.finished,
-    );
+    const slack = BUFFERED_WORDS * this.wordBytes;
+    const { site } = this.master;
+    sink.write({ bytes, sop, eop, error, at: readyAt, byteTime: this.byteTime, slack, site }, this.finished);
   }
 
   /** Reads now and writes at the end, so firmware that does not wait finds the old bytes. */

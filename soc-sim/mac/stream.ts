@@ -1,6 +1,7 @@
 // The Avalon-ST side of a MAC, in whole pieces with times instead of beats.
 import type { Timer } from '../core/clock.js';
 import type { Frame } from '../core/frame.js';
+import type { Site } from '../diagnostics/diagnostics.js';
 import type { Timestamp, TimestampControl } from './timestamps.js';
 
 /** What one descriptor puts on the send stream. The MAC keeps `bytes`. */
@@ -17,6 +18,8 @@ export interface Chunk {
   /** `ff_tx_crc_fwd`: the frame ends in its own FCS. */
   crcForward?: boolean;
   timestamp?: TimestampControl;
+  /** The firmware line that started the DMA. */
+  site?: Site;
 }
 
 export interface StreamSink {

@@ -1,5 +1,6 @@
 // Diagnostics about what firmware gave the MAC to send.
 import { type Frame, readUint16 } from '../core/frame.js';
+import type { Site } from '../diagnostics/diagnostics.js';
 import { REG } from './registers.js';
 import type { MacState } from './state.js';
 
@@ -18,7 +19,7 @@ function looksLikeType(bytes: Uint8Array, at: number): boolean {
 }
 
 /** `bytes` is the frame as it will leave. If its header is two bytes out, so is the firmware's idea of SHIFT16. */
-export function checkShift(state: MacState, bytes: Uint8Array): void {
+export function checkShift(state: MacState, bytes: Uint8Array, site?: Site): void {
   const slip = state.txPad ? -2 : 2;
   const hasOwnAddress = state.values[REG.mac_0] !== 0 && state.hasAddress(REG.mac_0, bytes, SOURCE + slip);
   if (!hasOwnAddress && !looksLikeType(bytes, TYPE + slip)) return;
@@ -30,7 +31,7 @@ export function checkShift(state: MacState, bytes: Uint8Array): void {
     fix: state.txPad
       ? 'Put two bytes before the frame, or clear TX_SHIFT16 in tx_cmd_stat.'
       : 'Drop the pad, or set TX_SHIFT16 in tx_cmd_stat.',
-    site: null,
+    site: site ?? null,
   }));
 }
 
@@ -39,6 +40,7 @@ export function reportUnderflow(
   frame: Frame,
   sent: number,
   sourceByteTime: number,
+  site?: Site,
 ): void {
   context.drop(frame, name, 'tx-underflow');
   const cause = sourceByteTime > byteTime ? 'the DMA is slower than the line' : 'the rest came too late';
@@ -46,26 +48,26 @@ export function reportUnderflow(
     message: `The send FIFO ran dry after ${sent} bytes of a frame, because ${cause}. The frame left cut short and marked bad.`,
     fix: "Raise tx_section_full, or set it to 0 for store and forward. Start a frame's descriptors together.",
     severity: context.hindered ? 'warning' : 'error',
-    site: null,
+    site: site ?? null,
   }));
 }
 
-export function reportMarkedBad({ context, name }: MacState, frame: Frame): void {
+export function reportMarkedBad({ context, name }: MacState, frame: Frame, site?: Site): void {
   if (frame.lost) return;
   context.drop(frame, name, 'tx-error');
   context.diagnostics.report('tx-marked-bad', name, () => ({
     message: 'A frame came with the error signal set, and left marked bad.',
     fix: "On a sending mSGDMA, control bits 23:16 drive the stream's error signal. Leave them 0.",
-    site: null,
+    site: site ?? null,
   }));
 }
 
-export function reportBadFcs({ context, name }: MacState, frame: Frame): void {
+export function reportBadFcs({ context, name }: MacState, frame: Frame, site?: Site): void {
   if (frame.lost) return;
   context.drop(frame, name, 'bad-fcs');
   context.diagnostics.report('tx-bad-fcs', name, () => ({
     message: 'The MAC was told to add no FCS, and the last four bytes of the frame are not a right one.',
     fix: 'Clear OMIT_CRC in tx_cmd_stat, or append the FCS and clear TX_ADDR_INS.',
-    site: null,
+    site: site ?? null,
   }));
 }

@@ -106,7 +106,7 @@ export class TxPath implements Sender {
     else if (marked) this.markBad(head);
     else {
       if (head.first.timestamp && state.spec.timestamping) this.stamp(head);
-      if (frame.fcsError) reportBadFcs(state, frame);
+      if (frame.fcsError) reportBadFcs(state, frame, head.first.site);
       this.countSent(frame);
     }
     return frame;
@@ -117,7 +117,7 @@ export class TxPath implements Sender {
     const { frame } = head;
     const ownFcs = this.hasOwnFcs(head);
     frame.bytes = state.context.frames.slice(this.fifo.contents(), state.txPad, ownFcs ? 0 : MIN_FRAME_BYTES);
-    checkShift(state, frame.bytes);
+    checkShift(state, frame.bytes, head.first.site);
     if (state.config & CMD.TX_ADDR_INS) {
       const supplementary = fieldValue(state.config, CMD.TX_ADDR_SEL) - FIRST_SUPPLEMENTARY_SELECTION;
       state.putAddress(supplementary < 0 ? REG.mac_0 : REG.smac + 2 * supplementary, frame.bytes, SOURCE_ADDRESS);
@@ -151,9 +151,9 @@ export class TxPath implements Sender {
   private markBad({ frame, last }: Outgoing): void {
     this.state.counters[COUNTER.ifOutErrors]++;
     frame.error = true;
-    if (last.error) reportMarkedBad(this.state, frame);
+    if (last.error) reportMarkedBad(this.state, frame, last.site);
     else {
-      reportUnderflow(this.state, frame, this.dryAfter, last.byteTime);
+      reportUnderflow(this.state, frame, this.dryAfter, last.byteTime, last.site);
       frame.bytes = frame.bytes.subarray(0, Math.max(0, this.dryAfter - FCS_BYTES));
       frame.fcsError = 1;
     }
