@@ -2,7 +2,7 @@
 import type { Line } from '../soc-sim/board/line.js';
 import { type Clock, MILLISECOND } from '../soc-sim/core/clock.js';
 import { InputError } from '../soc-sim/core/text.js';
-import { Datagrams, parseAddress } from './datagrams.js';
+import { Datagrams, formatAddress, parseAddress } from './datagrams.js';
 import { openTap } from './tap.js';
 
 export interface BridgeOptions {
@@ -18,7 +18,9 @@ export interface Bridge {
   close(): Promise<void>;
 }
 
-const LONGEST_WAIT = 20 * MILLISECOND;
+const LONGEST_WAIT = 100 * MILLISECOND;
+/** Two addresses and a type. A shorter datagram is no frame. */
+const HEADER_BYTES = 14;
 const SHORTEST_STEP = MILLISECOND / 100;
 /** A simulation that has fallen this far behind gives up on catching up. */
 const LONGEST_LAG = 100 * MILLISECOND;
@@ -30,7 +32,7 @@ function pace(clock: Clock, line: Line, socket: Datagrams): void {
     if (origin === undefined || wall() - clock.now > LONGEST_LAG) origin = performance.now() * MILLISECOND - clock.now;
     // One at a time and only onto a free wire, so that the backlog stays where it has a limit.
     const frame = line.farEnd.idle ? socket.receive() : undefined;
-    if (frame) line.farEnd.send(frame);
+    if (frame && frame.length >= HEADER_BYTES) line.farEnd.send(frame);
     const due = Math.min(clock.next, clock.now + LONGEST_WAIT);
     if (due > wall()) socket.wait((due - wall()) / MILLISECOND);
     timer.at(Math.max(clock.now + SHORTEST_STEP, Math.min(wall(), line.farEnd.idle ? due + MILLISECOND : due)));
@@ -70,7 +72,7 @@ export async function openBridge(
   line.farEnd.onFrame((frame) => socket.send(frame));
   pace(clock, line, socket);
   return {
-    description: device ? `the TAP device ${device} at ${tapAddress}` : `UDP ${socket.local.host}:${socket.local.port}`,
+    description: device ? `the TAP device ${device} at ${tapAddress}` : `UDP ${formatAddress(socket.local)}`,
     async close() {
       await closeTap?.();
       await socket.close();

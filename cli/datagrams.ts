@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { isIPv6 } from 'node:net';
+import { isIP, isIPv6 } from 'node:net';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { InputError } from '../soc-sim/core/text.js';
 
@@ -11,6 +11,11 @@ export interface Address {
 const LOOPBACK = '127.0.0.1';
 /** Past this many waiting datagrams, more are dropped, as by a full switch. */
 const BACKLOG = 4096;
+const LISTEN_FAILURES: Record<string, string> = {
+  EADDRINUSE: 'the port is in use',
+  EADDRNOTAVAIL: 'this machine has no such address, or its interface is down',
+  EACCES: 'a port this low needs root',
+};
 
 // The socket has a thread of its own, because a run never lets the main event loop turn.
 const SOCKET = `
@@ -28,11 +33,27 @@ socket.on('message', (data, sender) => {
 frames.on('message', (frame) => peer && socket.send(frame, peer.port, peer.host, () => {}));
 socket.bind(local.port, local.host, () => parentPort.postMessage({ port: socket.address().port }));`;
 
-/** `PORT`, `HOST:PORT` or `[IPV6]:PORT`. */
+export const formatAddress = ({ host, port }: Address): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+
+const isLoopback = ({ host }: Address): boolean => host.startsWith('127.') || host === '::1';
+
+/** A send that cannot work fails in silence, so such a peer is refused at the start. */
+function checkPeer(local: Address, peer: Address): void {
+  if (peer.port === 0) throw new InputError("The peer's port cannot be 0.");
+  if (isIPv6(local.host) !== isIPv6(peer.host))
+    throw new InputError('--bridge and --peer must both be IPv4, or both IPv6.');
+  if (isLoopback(local) && !isLoopback(peer))
+    throw new InputError(`${peer.host} cannot be reached from loopback. Give --bridge an address of this machine too.`);
+  if (formatAddress(local) === formatAddress(peer)) throw new InputError('The bridge cannot be its own peer.');
+}
+
+/** `PORT`, `IPV4:PORT`, `[IPV6]:PORT` or `localhost:PORT`. */
 export function parseAddress(text: string, option: string): Address {
   const [, bracketed, plain, port] = /^(?:\[([\da-f:]+)\]:|([\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];
-  if (!(Number(port) <= 0xffff)) throw new InputError(`${option} takes PORT or HOST:PORT, not "${text}".`);
-  return { host: bracketed ?? plain ?? LOOPBACK, port: Number(port) };
+  const host = bracketed ?? (plain === undefined || plain.toLowerCase() === 'localhost' ? LOOPBACK : plain);
+  if (!(Number(port) <= 0xffff && isIP(host)))
+    throw new InputError(`${option} takes PORT or IP:PORT, such as 127.0.0.1:5555, not "${text}".`);
+  return { host, port: Number(port) };
 }
 
 /** A UDP socket that can be waited on synchronously. With no peer, it answers whoever spoke last. */
@@ -45,7 +66,7 @@ export class Datagrams {
   ) {}
 
   static async open(local: Address, peer?: Address): Promise<Datagrams> {
-    if (peer?.port === 0) throw new InputError("The peer's port cannot be 0.");
+    if (peer) checkPeer(local, peer);
     const { port1, port2 } = new MessageChannel();
     const waiting = new Int32Array(new SharedArrayBuffer(4));
     const workerData = { type: isIPv6(local.host) ? 'udp6' : 'udp4', local, peer, frames: port2, waiting };
@@ -54,9 +75,7 @@ export class Datagrams {
     const socket = new Datagrams({ ...local, port }, worker, port1, waiting);
     if (!code) return socket;
     await socket.close();
-    throw new InputError(
-      `Cannot listen on ${local.host}:${local.port}: ${code === 'EADDRINUSE' ? 'the port is in use' : code}.`,
-    );
+    throw new InputError(`Cannot listen on ${formatAddress(local)}: ${LISTEN_FAILURES[code] ?? code}.`);
   }
 
   send(frame: Uint8Array): void {

@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { isIPv4 } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../soc-sim/core/text.js';
 
@@ -19,7 +20,8 @@ function checkReady(name: string, address: string): void {
   if (process.platform !== 'linux') throw new InputError('--tap works on Linux only. --bridge works everywhere.');
   if (!/^[\w-]{1,15}$/.test(name))
     throw new InputError(`"${name}" is no name for a device: use up to 15 letters and digits.`);
-  if (!/^\d{1,3}(\.\d{1,3}){3}\/\d{1,2}$/.test(address))
+  const [, host = '', bits] = /^(.*)\/(\d{1,2})$/.exec(address) ?? [];
+  if (!isIPv4(host) || Number(bits) > 32)
     throw new InputError(`--tap-address takes an address such as 192.0.2.1/24, not "${address}".`);
   if (spawnSync('socat', ['-V']).error) throw new InputError('--tap needs socat. On Debian: apt-get install socat');
   if (!existsSync('/dev/net/tun'))
