@@ -12,7 +12,10 @@ function parseChoice(text: string): [string, { tx: string; rx: string }] {
 
 /** A ready board's name as it is, or the description in a file. */
 export async function loadBoard(board: string, dma: string[] = []): Promise<string | BoardDescription> {
-  if (Object.hasOwn(PRESETS, board.toLowerCase())) return board;
+  if (Object.hasOwn(PRESETS, board.toLowerCase())) {
+    if (dma.length) throw new InputError('--dma is for a system.h. A ready board names its own DMAs.');
+    return board;
+  }
   if (!existsSync(board))
     throw new InputError(
       `Cannot read ${board}: no such file. The ready boards are: ${Object.keys(PRESETS).join(', ')}.`,

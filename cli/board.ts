@@ -1,7 +1,7 @@
 import { formatTable } from '../runner/table.js';
 import { addressMap } from '../soc-sim/board/address-map.js';
 import { SimulatedBoard } from '../soc-sim/board/board.js';
-import type { BoardSpec, EngineSpec, MacSpec } from '../soc-sim/board/schema.js';
+import { type BoardSpec, boardSchema, type EngineSpec, type MacSpec } from '../soc-sim/board/schema.js';
 import { hex } from '../soc-sim/core/text.js';
 import { isModelled } from '../soc-sim/peripherals/index.js';
 import { loadBoard } from './board-option.js';
@@ -64,7 +64,8 @@ export async function showBoard(
   terminal: Terminal,
 ): Promise<number> {
   const { spec } = new SimulatedBoard({ board: await loadBoard(file, dma), phy }).soc;
-  if (json) terminal.json({ $schema: SCHEMA, ...spec });
+  // Parsing puts the keys in the schema's order, so that a file that is read and written again does not change.
+  if (json) terminal.json(boardSchema.parse({ $schema: SCHEMA, ...spec }));
   else for (const line of describe(spec)) terminal.print(line);
   return EXIT.ok;
 }

@@ -38,6 +38,8 @@ function explain(issue: z.core.$ZodIssue): string {
       return `is missing, or is not of type ${issue.expected}.`;
     case 'invalid_union':
       return 'is missing, or is neither a number in range nor text such as "0x1000".';
+    case 'invalid_key':
+      return 'a strap is keyed by its register number, in decimal.';
     default:
       return 'is not well formed. Names are letters, digits and underscores; addresses are numbers or "0x…".';
   }
@@ -92,6 +94,10 @@ function completeMac(mac: ParsedBoard['macs'][number], index: number): MacSpec {
   if (mac.fixedLink?.endsWith('half') && (mac.halfDuplex === false || mac.timestamping))
     refuse('fixedLink', 'this MAC is built without half duplex.');
   if (mac.oneStep && !mac.timestamping) refuse('oneStep', 'needs timestamping (UG-01008 Table 21).');
+  for (const [register, value] of Object.entries(mac.phy?.straps ?? {})) {
+    if (Number(register) > 31 || value > 0xffff)
+      throw new BoardError(['macs', index, 'phy', 'straps', register], 'a PHY has registers 0 to 31, of 16 bits.');
+  }
   const hasPhy = mac.phy !== null && !mac.fixedLink && mac.pcs !== '1000base-x';
   return {
     ...mac,
@@ -173,6 +179,7 @@ function checkMap(board: BoardSpec): void {
     if (before && before.base + before.span > base) {
       throw new BoardError(path, `${name} at ${hex(base)} overlaps ${before.name} at ${hex(before.base)}.`);
     }
+    if (!span) throw new BoardError(path, `${name} has a span of 0.`);
     if (base % 4) throw new BoardError(path, `${name} must start on a word boundary.`);
     if (base + span > top)
       throw new BoardError(path, `${name} ends past ${hex(top - 1)}, the highest address that this CPU has.`);

@@ -14,6 +14,8 @@ export interface Located {
   lineOf(path: Path): number | undefined;
 }
 
+const STRINGS_COMMENTS_AND_BRACKETS = /"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[[\]{}]/g;
+
 function repeatedKey(node: Node): Node | undefined {
   const seen = new Set<string>();
   for (const child of node.children ?? []) {
@@ -29,8 +31,9 @@ function repeatedKey(node: Node): Node | undefined {
 export function readBoardFile(text: string, file: string): Located {
   const lineAt = lineFinder(text);
   let depth = 0;
-  for (const { 0: token, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"?|[[\]{}]/g)) {
-    depth = Math.max(0, depth + (token === '[' || token === '{' ? 1 : token.startsWith('"') ? 0 : -1));
+  for (const { 0: token, index } of text.matchAll(STRINGS_COMMENTS_AND_BRACKETS)) {
+    if (token === '[' || token === '{') depth++;
+    else if (token === ']' || token === '}') depth = Math.max(0, depth - 1);
     if (depth > DEEPEST_NESTING)
       throw new FileError(file, lineAt(index), `brackets are nested more than ${DEEPEST_NESTING} deep.`);
   }

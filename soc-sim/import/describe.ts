@@ -254,13 +254,11 @@ export function describeDesign(design: Design, file: string, choices: DmaChoices
       .filter(({ slave, module }) => slave.memory && module !== design.cpu)
       .map(({ name, base, span, slave }) => ({ name, base, span, kind: slave.memory })),
     macs,
-    pcsCores: cores
-      .filter(isPcsOnly)
-      .map((module) => ({
-        name: module.name,
-        base: module.slaves[0].base,
-        pcs: flag(module, 'enable_sgmii') ? 'sgmii' : '1000base-x',
-      })),
+    pcsCores: cores.filter(isPcsOnly).map((module) => ({
+      name: module.name,
+      base: module.slaves[0].base,
+      pcs: flag(module, 'enable_sgmii') ? 'sgmii' : '1000base-x',
+    })),
     copiers: copiers.map((module) => ({ kind: dmaKind(module), ...describeEngine(module, design) })),
     peripherals,
     macros: Object.fromEntries(Object.entries(design.macros).filter(([, value]) => !isOurs(value))),

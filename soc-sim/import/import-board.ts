@@ -39,7 +39,11 @@ function locate(design: Design, file: string, dma: DmaChoices): Located {
 function read(text: string, file: string, dma: DmaChoices): Located {
   if (text.trimStart().startsWith('<')) return locate(readSopcinfo(text, file), file, dma);
   if (/^[ \t]*#[ \t]*(define|ifndef)\b/m.test(text)) return locate(readSystemHeader(text, file), file, dma);
-  if (/^[ \t]*\{/m.test(text)) return readBoardFile(text, file);
+  if (/(^|\*\/)[ \t]*\{/m.test(text)) {
+    if (Object.keys(dma).length)
+      throw new FileError(file, undefined, 'a board file names its own DMAs, so --dma does not apply.');
+    return readBoardFile(text, file);
+  }
   throw new FileError(file, 1, `this is ${text.trim() ? 'not a .sopcinfo, a system.h or a board file' : 'empty'}.`);
 }
 

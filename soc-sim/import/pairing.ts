@@ -36,51 +36,61 @@ function movesToward({ kind, macros }: Module, side: Side): boolean {
 const numberIn = (name: string): number | undefined =>
   /\d/.test(name) ? Number(name.match(/\d+/g)?.at(-1)) : undefined;
 
+const namesOf = (modules: Module[]): string => modules.map(({ name }) => name).join(', ');
+
+/** The later ports of a multiport MAC have its name and their number. */
+function isPortOf({ name, macros, parameters }: Module, port: string): boolean {
+  const [, stem, channel] = /^(.*)_([1-9]\d*)$/.exec(port) ?? [];
+  const channels = Number(parameters.max_channels ?? macros.NUMBER_OF_CHANNEL);
+  return port === name.toLowerCase() || (stem === name.toLowerCase() && Number(channel) < channels);
+}
+
 export class Pairing {
   readonly notes: string[] = [];
   private readonly taken = new Set<Module>();
+  private readonly chosen = new Map<string, Pair>();
 
   constructor(
     private readonly design: Design,
     private readonly file: string,
-    private readonly choices: DmaChoices,
+    choices: DmaChoices,
   ) {
-    const macs = design.modules.filter(isMac).map(({ name }) => name);
-    const unknown = Object.keys(choices).find((name) => !macs.some((mac) => name.startsWith(mac)));
-    if (unknown) throw new FileError(file, undefined, `there is no MAC named ${unknown}. It has: ${macs.join(', ')}.`);
+    const macs = design.modules.filter(isMac);
+    // What was chosen is set aside first, so that no guess takes it.
+    for (const [name, choice] of Object.entries(choices)) {
+      const mac = macs.find((each) => isPortOf(each, name.toLowerCase()));
+      if (!mac) throw new FileError(file, undefined, `there is no MAC named ${name}. It has: ${namesOf(macs)}.`);
+      this.chosen.set(name.toLowerCase(), { tx: this.take(choice.tx, 'tx', mac), rx: this.take(choice.rx, 'rx', mac) });
+    }
   }
 
   /** `name` is the port's name on the board, and `channel` its number in a multiport MAC. */
   pair(mac: Module, name: string, channel?: number): Pair {
     const find = (side: Side): Module | undefined => {
       const port = `${mac.name}.${side === 'tx' ? 'transmit' : 'receive'}${channel === undefined ? '' : `_${channel}`}`;
-      const dma = this.choices[name]
-        ? this.named(this.choices[name][side], mac)
-        : this.design.streams
-          ? followStream(this.design, port, side)
-          : this.guess(mac, name, side);
+      const dma = this.design.streams ? followStream(this.design, port, side) : this.guess(mac, name, side);
       if (dma) this.taken.add(dma);
       return dma;
     };
-    return { tx: find('tx'), rx: find('rx') };
+    return this.chosen.get(name.toLowerCase()) ?? { tx: find('tx'), rx: find('rx') };
   }
 
-  private named(name: string, mac: Module): Module {
+  private take(name: string, side: Side, mac: Module): Module {
     const dmas = this.design.modules.filter(isDma);
     const dma = dmas.find((each) => each.name.toLowerCase() === name.toLowerCase());
-    if (!dma)
-      throw new FileError(
-        this.file,
-        mac.line,
-        `there is no DMA named ${name}. It has: ${dmas.map((each) => each.name).join(', ')}.`,
-      );
+    if (!dma) throw new FileError(this.file, mac.line, `there is no DMA named ${name}. It has: ${namesOf(dmas)}.`);
+    if (this.taken.has(dma)) throw new FileError(this.file, dma.line, `${dma.name} is chosen twice.`);
+    if (!movesToward(dma, side))
+      throw new FileError(this.file, dma.line, `${dma.name} cannot ${WORDS[side]}. The order is MAC=SEND,RECEIVE.`);
+    this.taken.add(dma);
     return dma;
   }
 
   private guess(mac: Module, name: string, side: Side): Module | undefined {
     const all = this.design.modules.filter((each) => isDma(each) && movesToward(each, side));
     const free = all.filter((each) => !this.taken.has(each));
-    const isOnlyMac = this.design.modules.filter(isMac).length === 1 && !mac.macros.IS_MULTICHANNEL_MAC;
+    const open = this.design.modules.filter((each) => isMac(each) && !this.chosen.has(each.name.toLowerCase()));
+    const isOnlyMac = open.length === 1 && !mac.macros.IS_MULTICHANNEL_MAC;
     const stated = mac.macros[side === 'tx' ? 'TRANSMIT' : 'RECEIVE'];
     const sideName = side === 'tx' ? /tx|transmit/i : /rx|receive/i;
     const evidence: [string, Module[]][] = [
@@ -99,11 +109,10 @@ export class Pairing {
     const [reason, [dma] = []] = evidence.find(([, found]) => found.length === 1) ?? [];
     if (dma) this.notes.push(`Assumed that ${dma.name} is the ${WORDS[side]} DMA of ${name}, because ${reason}.`);
     else if (free.length) {
-      const names = free.map((each) => each.name).join(', ');
       throw new FileError(
         this.file,
         mac.line,
-        `nothing says which of ${names} is the ${WORDS[side]} DMA of ${name}. Choose with --dma ${name}=SEND,RECEIVE.`,
+        `nothing says which of ${namesOf(free)} is the ${WORDS[side]} DMA of ${name}. Choose with --dma ${name}=SEND,RECEIVE.`,
       );
     }
     return dma;

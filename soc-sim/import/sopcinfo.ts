@@ -15,6 +15,8 @@ const MACRO = 'embeddedsw.CMacro.';
 const DATA_MASTERS = /^(m|mm)_(read|write)$/;
 const DESCRIPTOR_MASTERS = /^descriptor_read/;
 const CPU_DATA_MASTERS = /^(data_master|tightly_coupled_data_master)/;
+/** Comments and CDATA are matched whole, so that what they hold is not taken for tags. */
+const MARKUP = /<!--[\s\S]*?(?:-->|$)|<!\[CDATA\[[\s\S]*?(?:]]>|$)|<!ENTITY|<[^!?<](?:[^<>"']+|"[^<"]*"|'[^<']*')*>?/g;
 
 const children = (element: XmlElement, name: string): XmlElement[] =>
   element.children.filter((child): child is XmlElement => child instanceof XmlElement && child.name === name);
@@ -33,14 +35,15 @@ const blocksOf = (master: XmlElement): XmlElement[] =>
 
 function parse(text: string, file: string, lineAt: (offset: number) => number): XmlElement {
   let depth = 0;
-  for (const { 0: tag, index } of text.matchAll(/<\/|\/>|<[A-Za-z_]|<!ENTITY/g)) {
+  for (const { 0: tag, index } of text.matchAll(MARKUP)) {
     if (tag === '<!ENTITY')
       throw new FileError(
         file,
         lineAt(index),
         'this declares an XML entity. Quartus writes none, and they are never expanded.',
       );
-    depth += tag.includes('/') ? -1 : 1;
+    if (tag[1] === '/') depth = Math.max(0, depth - 1);
+    else if (tag[1] !== '!' && !tag.endsWith('/>')) depth++;
     if (depth > DEEPEST_NESTING)
       throw new FileError(file, lineAt(index), `elements are nested more than ${DEEPEST_NESTING} deep.`);
   }

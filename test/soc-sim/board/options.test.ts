@@ -115,3 +115,37 @@ test.each([
 ])('the build %j, at the edge of the rules, is accepted', (mac) => {
   expect(build({ mac }).ports).toHaveLength(1);
 });
+
+describe('ports that share', () => {
+  test.each([{ hashTable: false }, { pcs: 'sgmii' }, { interface: 'rgmii' }, { mdio: false }])(
+    'one port of a MAC cannot differ by %j',
+    (change) => {
+      expect(() => fourPorts(2, change)).toThrow(`macs[2].${Object.keys(change)}: the ports of one MAC have one set`);
+    },
+  );
+
+  test('the shared FIFOs cannot be given in a later port', () => {
+    const { sharedFifo } = describeBoard({ ports: 4 }).macs[0];
+    expect(() => fourPorts(1, { sharedFifo })).toThrow('macs[1].sharedFifo: belongs in the first port, tse_mac.');
+  });
+
+  test('a MAC can borrow the MDIO bus only of one that has it', () => {
+    const pair = (mdio) => ({
+      macs: [
+        { name: 'a', base: 0, mdio },
+        { name: 'b', base: 0x400, mdioOf: 'a', phy: { address: 1 } },
+      ],
+    });
+    expect(createBoard({ board: pair(true) }).ports).toHaveLength(2);
+    expect(() => createBoard({ board: pair(false) })).toThrow('macs[1].mdioOf: a has no MDIO module.');
+  });
+});
+
+test.each([
+  [{ variation: 'small-10-100', fixedLink: '1000-full' }, 'cannot run at that speed'],
+  [{ variation: 'small-1000', fixedLink: '100-full' }, 'cannot run at that speed'],
+  [{ halfDuplex: false, fixedLink: '100-half' }, 'without half duplex'],
+  [{ ...NO_FIFO, timestamping: true, fixedLink: '10-half' }, 'without half duplex'],
+])('the fixed link of %j is refused', (mac, reason) => {
+  expect(() => build({ mac })).toThrow(new RegExp(`fixedLink: .*${reason}`));
+});
