@@ -62,6 +62,8 @@ export async function openTap(
   await close();
   const cause = /not permitted|denied/i.test(said)
     ? 'that needs root or CAP_NET_ADMIN. "unshare -rn" gives it in a namespace of its own'
-    : said.trim();
+    : /unreachable|cannot assign/i.test(said)
+      ? 'the loopback interface is down. "ip link set lo up" brings it up'
+      : said.trim();
   throw new InputError(`Cannot create the TAP device ${name}: ${cause}.`);
 }

@@ -24,7 +24,8 @@ const SHALLOWEST_FIFO = 64;
 const INTERFACES = { full: ['mii-gmii', 'rgmii'], 'small-10-100': ['mii'], 'small-1000': ['gmii', 'rgmii'] } as const;
 
 function explain(issue: z.core.$ZodIssue): string {
-  if (issue.path.join() === 'format') return `this release reads format ${BOARD_FORMAT} only. Upgrade tse-sim.`;
+  if (issue.path.join() === 'format')
+    return `must be the number ${BOARD_FORMAT}. A later format needs a later tse-sim.`;
   switch (issue.code) {
     case 'unrecognized_keys':
       return 'no such key. docs/boards.md lists them.';

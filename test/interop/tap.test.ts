@@ -74,6 +74,7 @@ test('the device takes the name and address given, and goes even when the run is
 test.each([
   ['no socat', ['env', 'PATH=/nonexistent'], ['--tap'], '--tap needs socat'],
   ['no permission', ['unshare', '-U'], ['--tap'], 'needs root or CAP_NET_ADMIN'],
+  ['loopback down', ['unshare', '-n'], ['--tap'], 'the loopback interface is down'],
   ['a bad name', [], ['--tap', 'a,b'], 'is no name for a device'],
   ['a bad address', [], ['--tap', '--tap-address', '192.0.2.300/24'], '--tap-address takes an address'],
   ['an address that is not ours', [], ['--bridge', '192.0.2.9:5555'], 'this machine has no such address'],
