@@ -1,9 +1,11 @@
 import type { Soc } from '../soc-sim/board/soc.js';
 import { recordCapture } from '../soc-sim/recorders/capture-writer.js';
-import { type FileSystem, OutputFile, type Recorder } from '../soc-sim/recorders/file-system.js';
+import { type FileSystem, type Outcome, OutputFile, type Recorder } from '../soc-sim/recorders/file-system.js';
+import { recordReport } from '../soc-sim/recorders/report/report.js';
 import { recordTrace } from '../soc-sim/recorders/trace.js';
+import { recordVcd } from '../soc-sim/recorders/vcd.js';
 
-const RECORDERS = { pcap: recordCapture, trace: recordTrace };
+const RECORDERS = { pcap: recordCapture, trace: recordTrace, vcd: recordVcd, report: recordReport };
 
 /** The path of each recording that is wanted. */
 export type Recordings = Partial<Record<keyof typeof RECORDERS, string>>;
@@ -20,12 +22,12 @@ export function startRecording(soc: Soc, fs: FileSystem, recordings: Recordings)
     const path = recordings[kind] as string;
     return RECORDERS[kind](soc, new OutputFile(fs, path), path);
   });
-  const close = (failures?: readonly string[]): void => {
+  const close = (outcome?: Outcome): void => {
     const next = open.shift();
     try {
-      next?.close(failures);
+      next?.close(outcome);
     } finally {
-      if (next) close(failures);
+      if (next) close(outcome);
     }
   };
   return { close };

@@ -88,7 +88,15 @@ export class OutputFile {
   }
 }
 
+/** What a verdict needs beyond the diagnostics. */
+export interface Outcome {
+  failures: readonly string[];
+  interrupted?: boolean;
+  /** Warnings fail the run too. */
+  strict?: boolean;
+}
+
 export interface Recorder {
-  /** Finishes the file. `failures` is what went wrong beyond the diagnostics. */
-  close(failures?: readonly string[]): void;
+  /** Finishes the file. */
+  close(outcome?: Outcome): void;
 }

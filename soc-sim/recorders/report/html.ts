@@ -1,0 +1,36 @@
+import type { ReportData } from './data.js';
+import { pageTools, showPage } from './page.js';
+import { STYLE } from './style.js';
+import { timeAxis } from './time-axis.js';
+import { createTimeline } from './timeline.js';
+import { paintTimeline } from './timeline-paint.js';
+
+const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+
+/**
+ * The run's text reaches the page only as JSON with no `<` in it, and leaves that only as text nodes.
+ * The page's functions are embedded by their source, so each may use only its arguments and the browser.
+ */
+export function toHtml(data: ReportData): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${data.verdict}: tse-sim report</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<noscript>${data.verdict}: ${data.summary}. The rest of this report needs JavaScript.</noscript>
+<script type="application/json" id="data">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
+<script>
+const data = JSON.parse(document.getElementById('data').textContent);
+const tools = (${pageTools})();
+(${showPage})(data, tools, (${createTimeline})(data, tools, ${timeAxis}, ${paintTimeline}));
+</script>
+</body>
+</html>
+`;
+}
