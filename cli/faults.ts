@@ -34,7 +34,10 @@ const FAULTS: Record<string, (target: Target, value: string) => void> = {
   'stall-tx': ({ board, port }, at) => board.after(at, () => port.stallDma('tx')),
   'stall-rx': ({ board, port }, at) => board.after(at, () => port.stallDma('rx')),
   'late-irq': ({ board }, delay) => board.delayInterrupts(delay),
-  'empty-pool': ({ board }) => board.emptyPacketPool(),
+  'empty-pool'({ board }, value) {
+    if (value) throw new InputError('empty-pool takes no value: the pool is empty from the start.');
+    board.emptyPacketPool();
+  },
 };
 
 /** Each is `NAME=VALUE`, as `--fault` takes it. */

@@ -1,6 +1,6 @@
 import type { Context } from './context.js';
 import type { Memory } from './memory.js';
-import type { RegisterTable } from './registers.js';
+import type { Register, RegisterTable } from './registers.js';
 import { hex } from './text.js';
 
 /** A slave with 32-bit registers, addressed by word. */
@@ -35,6 +35,18 @@ const NO_REGION: Region = { name: '', base: 0, end: 0, memory: undefined, readOn
 /** `memcpy` moves whole words where it can, which matters to registers. */
 const copyWidth = (address: number, left: number): number => (address % 4 === 0 && left >= 4 ? 4 : 1);
 
+/** Below this word, a byte offset is that of a version or scratch register, which any value would suit. */
+const FIRST_CONFUSABLE = 8;
+
+function fits({ fields }: Register, value: number): boolean {
+  let rest = value;
+  for (let at = 0; at < fields.length; at++) rest &= ~fields[at].mask;
+  return rest === 0;
+}
+
+export const countsWords = ({ name, index }: Pick<Register, 'name' | 'index'>): string =>
+  `IORD and IOWR count words: ${name} is word ${hex(index, 1)}, not ${hex(4 * index, 1)}.`;
+
 /** The address map, and the CPU's way to it past the data cache. Time is the caller's business. */
 export class Bus {
   readonly regions: Region[] = [];
@@ -43,6 +55,7 @@ export class Bus {
   readonly allocations = new Map<number, number>();
   /** Addresses whose next read someone waits for. A read takes its address out. */
   readonly unread = new Set<number>();
+  private lastRegisterRead = -1;
   private readonly recent: Region[] = new Array(LOOKUP_SLOTS).fill(NO_REGION);
 
   constructor(private readonly context: Context) {}
@@ -79,18 +92,18 @@ export class Bus {
     let word = 0;
     if (this.unread.size) this.markRead(address, width);
     if (region?.memory) word = region.memory.readWord(address - region.base);
-    else if (region) word = (region.device as Device).read((address - region.base) >> 2);
-    else this.reportUnmapped(address, 'Read from');
+    else if (region) word = this.readRegister(region, address);
+    else this.reportUnmapped(address, false);
     const value = width === 4 ? word >>> 0 : (word >>> ((address & (4 - width)) << 3)) & (width === 2 ? 0xffff : 0xff);
     this.trace(region, false, address, width, value, false);
     return value;
   }
 
   write(address: number, width: number, value: number): void {
-    if (address & (width - 1)) this.reportMisaligned(address, width);
+    if (address & (width - 1)) this.reportMisaligned(address, width, true);
     const region = this.find(address);
     this.trace(region, true, address, width, value >>> 0, false);
-    if (!region) this.reportUnmapped(address, 'Write to');
+    if (!region) this.reportUnmapped(address, true);
     else if (region.device) this.writeRegister(region, address, width, value);
     else if (!region.readOnly) {
       const offset = (address - region.base) & -width;
@@ -150,12 +163,23 @@ export class Bus {
     for (const claimant of this.claimants) claimant(address, length);
   }
 
+  private readRegister(region: Region, address: number): number {
+    const device = region.device as Device;
+    const index = (address - region.base) >> 2;
+    // A loop that dumps a block of registers may run over its gaps.
+    if (device.registers && !device.registers[index] && address !== this.lastRegisterRead + 4)
+      this.reportReservedRead(region, address);
+    this.lastRegisterRead = address;
+    return device.read(index);
+  }
+
   private writeRegister(region: Region, address: number, width: number, value: number): void {
     const device = region.device as Device;
     const index = (address - region.base) >> 2;
-    if (device.registers && (width !== 4 || device.registers[index]?.readOnly !== false)) {
+    const register = device.registers?.[index];
+    if (device.registers && (width !== 4 || register?.readOnly !== false))
       this.checkRegisterWrite(region, address, width);
-    }
+    else if (register && index >= FIRST_CONFUSABLE && !fits(register, value)) this.checkMeant(region, register, value);
     // These slaves have no byte enables, and the CPU repeats a narrow value across the word.
     device.write(
       index,
@@ -187,49 +211,78 @@ export class Bus {
       region.name,
       () => ({
         message: `A write to ${name} (${hex(address)}) did nothing: it is ${register ? 'read-only' : 'reserved'}.`,
-        fix: this.guessOffset(region, offset) ?? 'Check the offset against the register map.',
+        fix: this.guessOffset(region, offset, true) ?? 'Check the offset against the register map.',
       }),
       offset,
     );
   }
 
+  /** A value that is too wide for its register, and suits the one at that number of bytes. */
+  private checkMeant(region: Region, register: Register, value: number): void {
+    const meant = region.device?.registers?.[register.index / 4];
+    // All ones is how firmware finds a register's width.
+    if (~value === 0 || !meant?.writable || !fits(meant, value)) return;
+    this.context.diagnostics.report(
+      'wrong-register',
+      region.name,
+      () => ({
+        message: `${hex(value)} was written to ${register.name} (${hex(region.base + 4 * register.index)}), which cannot hold it. It would suit ${meant.name}.`,
+        fix: countsWords(meant),
+      }),
+      register.index,
+    );
+  }
+
+  private reportReservedRead(region: Region, address: number): void {
+    const offset = address - region.base;
+    this.context.diagnostics.report(
+      'reserved-register',
+      region.name,
+      () => ({
+        message: `A read of ${this.describe(address)} (${hex(address)}) means nothing: it is reserved.`,
+        fix: this.guessOffset(region, offset, false) ?? 'Check the offset against the register map.',
+      }),
+      `read ${offset}`,
+    );
+  }
+
   /** What was probably meant, if bytes and words were mixed up. */
-  private guessOffset(region: Region, offset: number): string | undefined {
-    const writable = (index: number): string | undefined => {
+  private guessOffset(region: Region, offset: number, write: boolean): string | undefined {
+    const candidate = (index: number): Register | undefined => {
       const register = region.device?.registers?.[index];
-      return register && !register.readOnly ? register.name : undefined;
+      return write && register?.readOnly ? undefined : register;
     };
-    const asBytes = offset % 16 === 0 && writable(offset / 16);
-    const asWords = writable(offset);
-    const scaled =
-      asBytes && `IORD and IOWR count words: ${asBytes} is word ${hex(offset / 16, 1)}, not ${hex(offset / 4, 1)}.`;
+    const asBytes = candidate(offset / 16);
+    const asWords = candidate(offset)?.name;
+    const scaled = asBytes && countsWords(asBytes);
     const unscaled =
       asWords && `The DIRECT forms count bytes: ${asWords} is at byte ${hex(offset * 4, 1)}, not ${hex(offset, 1)}.`;
     return [scaled, unscaled].filter(Boolean).join(' Or: ') || undefined;
   }
 
-  private reportMisaligned(address: number, width: number): void {
+  reportMisaligned(address: number, width: number, write = false): void {
     const region = this.find(address);
     this.context.diagnostics.report(
       'misaligned-access',
       region?.name ?? 'bus',
       () => ({
         message: `A ${8 * width}-bit access at ${hex(address)} lost its low address bits and reached ${this.describe(address - (address % width))}.`,
-        fix: (region && this.guessOffset(region, address - region.base)) ?? `Use a multiple of ${width}.`,
+        fix: (region && this.guessOffset(region, address - region.base, write)) ?? `Use a multiple of ${width}.`,
       }),
       address,
     );
   }
 
-  private reportUnmapped(address: number, verb: string): void {
+  private reportUnmapped(address: number, write: boolean): void {
     this.context.diagnostics.report(
       'unmapped-address',
       'bus',
       () => {
         const below = this.regions.filter(({ base }) => base <= address).sort((a, b) => b.base - a.base)[0];
         return {
-          message: `${verb} ${hex(address)}, where no device is.`,
-          fix: (below && this.guessOffset(below, address - below.base)) ?? 'Take base addresses from hal.system.',
+          message: `${write ? 'Write to' : 'Read from'} ${hex(address)}, where no device is.`,
+          fix:
+            (below && this.guessOffset(below, address - below.base, write)) ?? 'Take base addresses from hal.system.',
         };
       },
       address >>> 8,

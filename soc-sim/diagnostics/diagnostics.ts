@@ -16,8 +16,10 @@ export type Site = () => string | undefined;
 export interface Finding {
   message: string;
   fix: string;
-  /** Lowers an error where no harm came of it, or where an injected fault is to blame. */
+  /** Lowers an error where no harm came of it. */
   severity?: Severity;
+  /** An injected fault that may have caused it, which makes it a warning. */
+  fault?: string;
   /** The default is the firmware line now running. Null where that line is a bystander. */
   site?: Site | null;
   time?: number;
@@ -29,6 +31,10 @@ export interface Reporter {
   countDrop(device: string, reason: DropReason, explain?: () => string): void;
 }
 
+/** The `fault` of a finding that a slow DMA can cause. */
+export const hindrance = (hindered: boolean): string | undefined =>
+  hindered ? 'a stalled DMA or late interrupts' : undefined;
+
 /** Past this many different keys for one code and device, the rest fold together. */
 const MOST_KEYS = 8;
 
@@ -39,6 +45,7 @@ class Ledger implements Reporter {
 
   constructor(
     private readonly owner: Diagnostics,
+    /** Left out for the audits, which run when no firmware line is to blame. */
     private readonly announce?: (diagnostic: Diagnostic) => void,
   ) {}
 
@@ -52,7 +59,11 @@ class Ledger implements Reporter {
       earlier.count++;
       return;
     }
-    const { message, fix, severity = DIAGNOSTIC_CODES[code], site = this.owner.site(), time } = describe();
+    const finding = describe();
+    const { fix, site = this.announce && this.owner.site(), time } = finding;
+    const fault = finding.fault ?? this.owner.excuses.get(code);
+    const message = fault ? `${finding.message} An injected fault may be to blame: ${fault}.` : finding.message;
+    const severity = fault ? 'warning' : (finding.severity ?? DIAGNOSTIC_CODES[code]);
     const source = site?.();
     const at = time ?? this.owner.clock.now;
     const diagnostic = { code, severity, time: at, device, message, fix, ...(source && { source }), count: 1 };
@@ -71,6 +82,8 @@ class Ledger implements Reporter {
 
 export class Diagnostics implements Reporter {
   readonly silenced = new Set<string>();
+  /** Codes that an injected fault can cause from now on, each with that fault. */
+  readonly excuses = new Map<DiagnosticCode, string>();
   /** Captures where the firmware is now. Whoever runs the firmware sets it. */
   site: () => Site | undefined = () => undefined;
   private readonly ledger: Ledger;

@@ -3,7 +3,7 @@ import type { Context } from '../core/context.js';
 import type { Memory } from '../core/memory.js';
 import type { SystemBus } from '../core/system-bus.js';
 import { hex } from '../core/text.js';
-import type { Site } from '../diagnostics/diagnostics.js';
+import type { Reporter, Site } from '../diagnostics/diagnostics.js';
 
 type MemoryRegion = Region & { memory: Memory };
 
@@ -44,14 +44,21 @@ export class Master {
     return true;
   }
 
-  readWords(address: number, words: Int32Array): void {
-    const region = this.reach(address, words.length * 4);
-    if (!region) words.fill(0);
-    else {
-      for (let index = 0; index < words.length; index++)
-        words[index] = region.memory.readWord(address - region.base + index * 4);
-      this.checkFlushed(address, words.length * 4);
-    }
+  /** `linked` is for an address that came from another descriptor. The caller checks the cache. */
+  readWords(address: number, words: Int32Array, linked: boolean): void {
+    const length = words.length * 4;
+    const region = linked && !address ? this.find(address, length) : this.reach(address, length);
+    for (let index = 0; index < words.length; index++)
+      words[index] = region ? region.memory.readWord(address - region.base + index * 4) : 0;
+    if (!region && linked && !address) this.reportNullLink();
+  }
+
+  /** With no diagnostic and no side effect. */
+  peekBytes(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    const region = this.find(address, length);
+    region?.memory.readBytes(address - region.base, bytes, 0, length);
+    return bytes;
   }
 
   /** With no diagnostic and no side effect. */
@@ -112,6 +119,20 @@ export class Master {
     return this.find(address, length) ?? this.reportUnreachable(address, length);
   }
 
+  private reportNullLink(): void {
+    this.context.diagnostics.report(
+      'dma-unreachable',
+      this.name,
+      () => ({
+        message: `A descriptor's next pointer is ${hex(0)}, which the descriptor master of ${this.name} cannot reach. Here that ends the chain, but on a board it may read as anything.`,
+        fix: 'End a chain with a descriptor whose OWNED_BY_HW is 0.',
+        severity: 'warning',
+        site: this.site ?? null,
+      }),
+      'null',
+    );
+  }
+
   private reportUnreachable(address: number, length: number): undefined {
     this.context.diagnostics.report(
       'dma-unreachable',
@@ -134,13 +155,14 @@ export class Master {
     return undefined;
   }
 
-  private checkFlushed(address: number, length: number): void {
-    const dirty = this.soc.cache ? this.soc.cache.firstUnflushed(address, length) : -1;
-    if (dirty >= 0) this.reportUnflushed(address, length, dirty);
+  /** Of the bytes that were read, those before `from` made no difference. */
+  checkFlushed(address: number, length: number, from = 0, reporter: Reporter = this.context.diagnostics): void {
+    const dirty = this.soc.cache ? this.soc.cache.firstUnflushed(address + from, length - from) : -1;
+    if (dirty >= 0) this.reportUnflushed(reporter, address, length, dirty);
   }
 
-  private reportUnflushed(address: number, length: number, dirty: number): void {
-    this.context.diagnostics.report(
+  private reportUnflushed(reporter: Reporter, address: number, length: number, dirty: number): void {
+    reporter.report(
       'cache-dirty-dma',
       this.name,
       () => ({

@@ -5,6 +5,7 @@ import type { SystemBus } from '../core/system-bus.js';
 import { hex } from '../core/text.js';
 import type { Received, StreamReader, StreamSink, StreamSource } from '../mac/stream.js';
 import { Master } from './master.js';
+import { forgetBuffer, type Rewrite } from './ownership.js';
 
 /** One descriptor's work, and its result. */
 export class Transfer {
@@ -29,6 +30,11 @@ export class Transfer {
   status = 0;
   sawEop = false;
   frameId = 0;
+  /** The low bits that a receive address lost, until data is stored there. */
+  lostBits = 0;
+  /** What its buffer held, while a send waits behind another frame. */
+  handedOver: Uint8Array | undefined = undefined;
+  rewrite: Rewrite | undefined = undefined;
 }
 
 /** Which way an engine moves data. With neither end, it copies memory to memory. */
@@ -81,8 +87,9 @@ export class Mover implements StreamReader {
     this.heldBack = this.stalled;
     if (this.stalled) return;
     transfer.readyAt = Math.max(transfer.readyAt, this.context.clock.now);
-    if (!source) transfer.readAddress = this.align(transfer.readAddress);
-    if (!sink) transfer.writeAddress = this.align(transfer.writeAddress);
+    forgetBuffer(this.master, transfer);
+    if (!source) transfer.readAddress = this.align(transfer, transfer.readAddress);
+    if (!sink) transfer.writeAddress = this.align(transfer, transfer.writeAddress);
     if (!transfer.length) this.finished.at(transfer.readyAt);
     else if (source) source.request(this, transfer.length - transfer.moved, reach, transfer.readyAt);
     else if (sink) this.send(transfer, sink);
@@ -112,6 +119,8 @@ export class Mover implements StreamReader {
     const transfer = this.active as Transfer;
     const isLast = offset + length === received.length;
     const padding = Math.max(0, Math.min(length, received.pad - offset));
+    if (transfer.lostBits) this.reportUnaligned(transfer.writeAddress + transfer.lostBits, transfer.lostBits);
+    transfer.lostBits = 0;
     if (padding) this.store(transfer, PAD, 0, padding);
     if (!this.store(transfer, received.bytes, offset + padding - received.pad, length - padding)) {
       context.drop(received.frame, spec.name, 'dma-unreachable');
@@ -210,10 +219,11 @@ export class Mover implements StreamReader {
     );
   }
 
-  private align(written: number): number {
+  private align(transfer: Transfer, written: number): number {
     const address = this.master.decode(written);
     const excess = this.spec.unaligned ? 0 : address % this.wordBytes;
-    if (excess) this.reportUnaligned(address, excess);
+    if (this.streams.source) transfer.lostBits ||= excess;
+    else if (excess && transfer.length) this.reportUnaligned(address, excess);
     return address - excess;
   }
 

@@ -6,6 +6,7 @@ import { Queue } from '../core/queue.js';
 import { fieldValue } from '../core/registers.js';
 import type { SystemBus } from '../core/system-bus.js';
 import { hex } from '../core/text.js';
+import { hindrance } from '../diagnostics/diagnostics.js';
 import { Engine } from './engine.js';
 import { type Streams, Transfer } from './mover.js';
 import {
@@ -35,6 +36,7 @@ export class Msgdma extends Engine implements Device {
   private stoppedBy = 0;
   private resetEndsAt = 0;
   private sequence = 0;
+  private hasInterrupted = false;
   /** Bytes that the queued transfers can take. */
   private room = 0;
   private stoppedOn?: { time: number; frameId: number; error: number };
@@ -203,16 +205,23 @@ export class Msgdma extends Engine implements Device {
     this.dispatch();
   }
 
-  /** With the global enable off, the event is lost. */
   protected respond(transfer: Transfer, status: number, interrupts: boolean): void {
     if (this.spec.responseBase !== undefined)
       this.responses.push({ bytes: this.streams.sink ? 0 : transfer.moved, status });
-    if (interrupts && this.control & CONTROL.GLOBAL_INTERRUPT) this.interrupt(-1);
+    if (interrupts) this.signal(-1, (this.control & CONTROL.GLOBAL_INTERRUPT) !== 0);
+  }
+
+  /** With the global enable off, the event is lost. Firmware that has never used the interrupt does not miss it. */
+  protected signal(word: number, enabled: boolean): void {
+    this.hasInterrupted ||= enabled;
+    if (enabled) this.interrupt(word);
+    else if (this.hasInterrupted) this.missInterrupt(word, 'disabled');
   }
 
   private resetDispatcher(): void {
     this.abort();
     this.responses.clear();
+    this.hasInterrupted = false;
     this.control = this.stoppedBy = this.sequence = this.room = 0;
     this.stoppedOn = undefined;
   }
@@ -253,6 +262,7 @@ export class Msgdma extends Engine implements Device {
         diagnostics.report('bus-hang', this.name, () => ({
           message: `${cause}. That stalls the bus, and the CPU hung.`,
           fix,
+          fault: hindrance(this.context.hindered),
           time,
           site,
         }));

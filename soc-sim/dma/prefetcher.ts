@@ -64,8 +64,8 @@ export class PrefetchingMsgdma extends Msgdma {
     descriptors.writeWord(transfer.descriptor + WORD.status * 4, status);
     descriptors.writeWord(controlWord, (transfer.control & ~DESCRIPTOR.OWNED_BY_HW) | owned);
     // Some drivers read only the byte count.
-    if (interrupts && this.mode & PREFETCH.GLOBAL_INTERRUPT)
-      this.interrupt(this.streams.source ? transfer.descriptor + WORD.actualBytes * 4 : controlWord);
+    const word = this.streams.source ? transfer.descriptor + WORD.actualBytes * 4 : controlWord;
+    if (interrupts) this.signal(word, (this.mode & PREFETCH.GLOBAL_INTERRUPT) !== 0);
   }
 
   private writePrefetcher(index: number, value: number): void {
@@ -89,8 +89,7 @@ export class PrefetchingMsgdma extends Msgdma {
   private fetch(delayCycles: number): void {
     const { words, fetchAddress, values } = this;
     if (this.mode & PREFETCH.POLL) values[PREFETCHER.pointer] = fetchAddress;
-    this.readDescriptor(fetchAddress, words);
-    if (words[words.length - 1] & DESCRIPTOR.OWNED_BY_HW) {
+    if (this.readDescriptor(fetchAddress, words, DESCRIPTOR.OWNED_BY_HW, (this.mode & PREFETCH.POLL) !== 0)) {
       this.push(words, fetchAddress, delayCycles);
       this.fetchAddress = this.descriptors.decode(words[WORD.next]);
       return;

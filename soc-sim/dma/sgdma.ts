@@ -1,6 +1,6 @@
 import type { EngineSpec } from '../board/schema.js';
 import type { Device } from '../core/bus.js';
-import type { Timer } from '../core/clock.js';
+import { MILLISECOND, type Timer } from '../core/clock.js';
 import type { Context } from '../core/context.js';
 import { fieldValue, layout, register, table, value } from '../core/registers.js';
 import type { SystemBus } from '../core/system-bus.js';
@@ -65,6 +65,7 @@ export class Sgdma extends Engine implements Device {
   private sawTerminator = false;
   private didWork = false;
   private processed = 0;
+  private endedAt = 0;
   private readonly words = new Int32Array(DESCRIPTOR_BYTES / 4);
   private readonly polling: Timer;
   /** What went wrong, for the audit to report if the engine is still idle at the end. */
@@ -148,6 +149,7 @@ export class Sgdma extends Engine implements Device {
     this.status |= STATUS.DESC_COMPLETED | (transfer.sawEop ? STATUS.EOP_ENCOUNTERED : 0);
     const chainEnded = this.advance();
     if (this.enables(events | (chainEnded ? CONTROL.IE_CHAIN_COMPLETED : 0))) this.interrupt(word);
+    else if (transfer.sawEop && this.enables(CONTROL.IE_EOP_ENCOUNTERED)) this.missInterrupt(word, 'eop');
   }
 
   private enables(events: number): boolean {
@@ -174,17 +176,16 @@ export class Sgdma extends Engine implements Device {
       value & CONTROL.RUN &&
       !(this.status & STATUS.BUSY) &&
       !(value & (CONTROL.DESC_POLL_EN | CONTROL.PARK));
-    if (repeatsRun && this.pointerIsOwned())
+    if (repeatsRun && this.isOwned(this.pointer))
       this.missedStart ??= { time: this.context.clock.now, site: this.context.diagnostics.site() };
     this.control = value & controlRegister.writable;
     if (value & CONTROL.CLEAR_INTERRUPT) this.setIrq(false);
     this.followRun();
   }
 
-  private pointerIsOwned(): boolean {
+  private isOwned(address: number): boolean {
     return (
-      ((this.descriptors.peek(this.descriptors.decode(this.pointer) + WORD.result * 4) >>> 24) &
-        DESCRIPTOR.OWNED_BY_HW) !==
+      ((this.descriptors.peek(this.descriptors.decode(address) + WORD.result * 4) >>> 24) & DESCRIPTOR.OWNED_BY_HW) !==
       0
     );
   }
@@ -222,6 +223,7 @@ export class Sgdma extends Engine implements Device {
     // Stopped before it met an unowned descriptor, it stays busy for good.
     if (next || !this.sawTerminator) return false;
     this.status &= ~STATUS.BUSY;
+    this.endedAt = this.context.clock.now;
     this.showBusy(false);
     if (!this.running) return false;
     this.status |= STATUS.CHAIN_COMPLETED;
@@ -234,10 +236,17 @@ export class Sgdma extends Engine implements Device {
   private fetch(): void {
     const { words, fetchAddress } = this;
     if (this.control & CONTROL.DESC_POLL_EN) this.pointer = fetchAddress;
-    this.readDescriptor(fetchAddress, words);
-    if ((words[WORD.result] >>> 24) & DESCRIPTOR.OWNED_BY_HW) {
+    if (
+      this.readDescriptor(
+        fetchAddress,
+        words,
+        DESCRIPTOR.OWNED_BY_HW << 24,
+        (this.control & CONTROL.DESC_POLL_EN) !== 0,
+      )
+    ) {
       this.enqueue(this.decode(words, fetchAddress), FETCH_CYCLES);
       this.fetchAddress = this.descriptors.decode(words[WORD.next]);
+      if (this.fetchAddress === fetchAddress && !(this.control & CONTROL.PARK)) this.reportSelfLink();
     } else {
       this.traceEnd(fetchAddress);
       this.fetching = false;
@@ -252,15 +261,47 @@ export class Sgdma extends Engine implements Device {
     }));
   }
 
+  private reportSelfLink(): void {
+    this.context.diagnostics.report('dma-chain', this.name, () => ({
+      message: `The descriptor at ${hex(this.fetchAddress)} points to itself. The DMA fetches one ahead, so it runs twice.`,
+      fix: 'End the chain with a second descriptor whose OWNED_BY_HW is 0.',
+      site: this.descriptors.site ?? null,
+    }));
+  }
+
+  /** The DMA stands still, though it looks to firmware as if it should go on. */
+  private auditChain(reporter: Reporter): void {
+    const { name, fetchAddress, endedAt, descriptors } = this;
+    if (this.queue.length || this.polling.armed) return;
+    if (this.status & STATUS.BUSY) {
+      reporter.report('dma-chain', name, () => ({
+        message: 'RUN was cleared before the DMA had met the end of its chain, so BUSY stays 1 for good.',
+        fix: 'Clearing RUN aborts nothing. Write SOFTWARERESET to stop a chain.',
+      }));
+    } else if (
+      this.running &&
+      this.didWork &&
+      this.context.clock.now - endedAt > MILLISECOND &&
+      this.isOwned(fetchAddress)
+    ) {
+      reporter.report('dma-chain', name, () => ({
+        message: `The descriptor at ${hex(fetchAddress)} was handed over after the DMA had fetched it and ended the chain there. It never ran.`,
+        fix: 'The DMA fetches one ahead. Start it again at that descriptor, or use DESC_POLL_EN.',
+        time: endedAt,
+        site: descriptors.site,
+      }));
+    }
+  }
+
   private audit(reporter: Reporter): void {
     const { missedStart, silentStop, name } = this;
-    if (missedStart && this.pointerIsOwned()) {
+    if (missedStart && this.isOwned(this.pointer)) {
       reporter.report('dma-run-already-set', name, () => ({
         message: `RUN was written as 1 while it was still 1, so the descriptor at ${hex(this.pointer)} was never started.`,
         fix: 'A chain starts on a rising edge of RUN. Write it as 0 first.',
         ...missedStart,
       }));
-    }
+    } else if (!silentStop) this.auditChain(reporter);
     if (!silentStop) return;
     reporter.report('dma-stopped-on-error', name, () => ({
       message: `Frame ${silentStop.frameId} came with rx_err ${hex(silentStop.error, 2)}. STOP_DMA_ER stopped the DMA, IE_ERROR was off, and reception never resumed.`,

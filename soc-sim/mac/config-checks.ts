@@ -1,13 +1,16 @@
 // Warnings about register values that the guide calls invalid or advises against. None of them stops traffic.
+import { countsWords } from '../core/bus.js';
 import { describeFields, fieldValue } from '../core/registers.js';
 import { hex } from '../core/text.js';
 import type { DiagnosticCode } from '../diagnostics/codes.js';
-import { absentCommands, CMD, REG } from './registers.js';
+import type { Reporter, Site } from '../diagnostics/diagnostics.js';
+import { absentCommands, CMD, HASH_ENTRIES, REG } from './registers.js';
 import type { MacState } from './state.js';
 
 export const ENABLES = CMD.TX_ENA | CMD.RX_ENA;
 export const MODE_BITS = CMD.ETH_SPEED | CMD.ENA_10 | CMD.HD_ENA;
 const RESERVED_COMMANDS = 0x70000000;
+const READ_ONLY_COMMANDS = CMD.EXCESS_COL | CMD.LATE_COL;
 const SECTION_MARGIN = 16;
 const SHORTEST_FRAME = 64;
 export const SHORTEST_GAP = 8;
@@ -150,5 +153,51 @@ export function checkHashWrite(state: MacState, value: number): void {
       'The hash table was written while RX_ENA was on.',
       'Clear RX_ENA first (UG-01008 4.1.4.3.2).',
     );
+  }
+}
+
+/** Set-up that counts as wrong only if firmware never finishes it. */
+export class SetupChecks {
+  private everEnabled = false;
+  /** What looks like a command, at command_config's byte offset taken as a word. */
+  private strayCommand?: { value: number; time: number; site?: Site };
+  private readonly hashWritten = new Set<number>();
+  private firstGroup?: { time: number; site?: Site };
+
+  constructor(private readonly state: MacState) {
+    state.context.diagnostics.addAudit((reporter) => this.audit(reporter));
+  }
+
+  written(index: number, value: number): void {
+    const { clock, diagnostics } = this.state.context;
+    if (index === REG.command_config) this.everEnabled ||= (value & ENABLES) !== 0;
+    else if (index === 4 * REG.command_config && !this.everEnabled) {
+      // The bus has already spoken of a value that is too wide for the register.
+      const suspect = value & ENABLES && !(value & READ_ONLY_COMMANDS) && value === this.state.values[index];
+      this.strayCommand = suspect ? { value, time: clock.now, site: diagnostics.site() } : undefined;
+    } else if (index >= REG.hash_table && index < REG.hash_table + HASH_ENTRIES && this.state.spec.hashTable) {
+      this.hashWritten.add(index);
+      // A write to a running MAC has its own warning.
+      if (value & 1 && !(this.state.config & CMD.RX_ENA))
+        this.firstGroup ??= { time: clock.now, site: diagnostics.site() };
+    }
+  }
+
+  private audit(reporter: Reporter): void {
+    const { strayCommand, firstGroup, hashWritten, state } = this;
+    if (strayCommand && !this.everEnabled) {
+      reporter.report('wrong-register', state.name, () => ({
+        ...strayCommand,
+        message: `The MAC was never enabled, but ${hex(strayCommand.value)} was written to rx_section_full. It would suit command_config.`,
+        fix: countsWords({ name: 'command_config', index: REG.command_config }),
+      }));
+    }
+    if (firstGroup && hashWritten.size < HASH_ENTRIES && state.config & CMD.RX_ENA) {
+      reporter.report('register-value', state.name, () => ({
+        ...firstGroup,
+        message: `Only ${hashWritten.size} of the ${HASH_ENTRIES} hash entries were written. On a board the rest may hold anything.`,
+        fix: 'Write every entry, with 0 for the unwanted ones (UG-01008 4.1.4.3.2).',
+      }));
+    }
   }
 }

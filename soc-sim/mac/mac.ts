@@ -12,6 +12,7 @@ import {
   ENABLES,
   LONGEST_GAP,
   MODE_BITS,
+  SetupChecks,
   SHORTEST_GAP,
 } from './config-checks.js';
 import { LineChecks } from './line-checks.js';
@@ -55,6 +56,7 @@ export class Mac implements Device {
   /** The later ports of a multiport MAC, which follow this one's shared registers. */
   private readonly followers: Mac[] = [];
   private readonly checks: LineChecks;
+  private readonly setup: SetupChecks;
   private readonly resetDone: Timer;
   private readonly settling: Timer;
   /** The upper halves of the wide counters, as they were when the lower halves were read. */
@@ -74,6 +76,7 @@ export class Mac implements Device {
     this.registers = macRegisters(spec, management.pcs?.registers);
     this.state = new MacState(context, spec, this.registers, medium, fifos, first?.state);
     this.checks = new LineChecks(this.state);
+    this.setup = new SetupChecks(this.state);
     this.resetDone = context.clock.timer(() => this.finishReset());
     this.settling = context.clock.timer(() => this.state.config & ENABLES && checkRunning(this.state));
     const onIdle = (): void => {
@@ -94,6 +97,7 @@ export class Mac implements Device {
       onIdle();
     };
     medium.macIsFullDuplex = () => !this.state.halfDuplex;
+    medium.macIsEnabled = () => (this.state.config & ENABLES) !== 0;
     first?.followers.push(this);
     fifos?.tx.channels.push({ level: () => this.tx.fifo.level, changed: () => this.update() });
     fifos?.rx.channels.push({ level: () => this.rx.fifo.level, changed: () => this.update() });
@@ -170,6 +174,7 @@ export class Mac implements Device {
     const before = state.values[index];
     const writable = this.registers[index]?.writable ?? 0;
     state.values[index] = (before & ~writable) | (value & writable);
+    this.setup.written(index, value);
     if (index === REG.mdio_addr0 || index === REG.mdio_addr1) return;
     if (index === REG.command_config) this.command(before, value);
     else if (index >= REG.hash_table && index < REG.mdio_space0) checkHashWrite(state, value);

@@ -20,6 +20,8 @@ export abstract class Medium {
   abstract readonly socket: Socket;
   /** How the MAC behind it treats collisions. */
   macIsFullDuplex: () => boolean = () => true;
+  /** A frame that the MAC would not have taken is no loss to blame on a PHY or PCS. */
+  macIsEnabled: () => boolean = () => true;
 
   isFullDuplex(): boolean {
     return this.macIsFullDuplex();

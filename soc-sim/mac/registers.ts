@@ -75,7 +75,7 @@ export type Counters = Record<keyof typeof COUNTER, number>;
 
 export const FIRST_UPPER_HALF = 0x3c;
 export const WIDE_COUNTERS = ['aOctetsTransmittedOK', 'aOctetsReceivedOK', 'etherStatsOctets'] as const;
-const HASH_ENTRIES = 64;
+export const HASH_ENTRIES = 64;
 export const MDIO_REGISTERS = 32;
 export const SUPPLEMENTARY_ADDRESSES = 4;
 export const REGISTER_COUNT = 0x100;

@@ -2,7 +2,7 @@ import { MILLISECOND, type Timer } from '../core/clock.js';
 import { FCS_BYTES, PREAMBLE_BYTES } from '../core/frame.js';
 import { Queue } from '../core/queue.js';
 import { formatDuration, plural } from '../core/text.js';
-import type { Reporter } from '../diagnostics/diagnostics.js';
+import { hindrance, type Reporter } from '../diagnostics/diagnostics.js';
 import type { FlowControl } from './flow-control.js';
 import { REG } from './registers.js';
 import type { MacState } from './state.js';
@@ -198,7 +198,7 @@ export class RxFifo implements StreamSource {
     reporter.report('rx-overflow', name, () => ({
       message: message(),
       fix,
-      severity: context.hindered ? 'warning' : 'error',
+      fault: hindrance(context.hindered),
       site: null,
     }));
   }

@@ -164,7 +164,7 @@ export class RxPath implements FrameSink {
     const { bytes } = frame;
     if (error) {
       counters[COUNTER.ifInErrors]++;
-      context.drop(frame, name, reasonFor(error));
+      this.dropErrored(frame, reasonFor(error));
       return;
     }
     counters[COUNTER.aFramesReceivedOK]++;
@@ -173,6 +173,22 @@ export class RxPath implements FrameSink {
     else if (!isGroupAddress(bytes)) counters[COUNTER.ifInUcastPkts]++;
     else counters[isBroadcast(bytes) ? COUNTER.ifInBroadcastPkts : COUNTER.ifInMulticastPkts]++;
     context.track(frame, name, 'received');
+  }
+
+  private dropErrored(frame: Frame, reason: DropReason): void {
+    const { context, name, shared } = this.state;
+    const length = frame.bytes.length + FCS_BYTES;
+    const explain = (): string => {
+      const longest = shared[REG.frm_length];
+      const tooLong = length > longest + this.countTags(frame.bytes) * TAG_BYTES;
+      const fault = tooLong
+        ? `frm_length is ${longest}`
+        : length < MIN_LENGTH
+          ? `the least is ${MIN_LENGTH}`
+          : 'its length field disagrees';
+      return `A frame had ${length} bytes with its FCS, and ${fault}.`;
+    };
+    context.drop(frame, name, reason, reason === 'bad-length' ? explain : undefined);
   }
 
   /** What goes into the FIFO: cut if far too long, less its padding, or with its FCS. */

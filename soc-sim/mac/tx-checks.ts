@@ -1,6 +1,6 @@
 // Diagnostics about what firmware gave the MAC to send.
 import { type Frame, readUint16 } from '../core/frame.js';
-import type { Site } from '../diagnostics/diagnostics.js';
+import { hindrance, type Site } from '../diagnostics/diagnostics.js';
 import { REG } from './registers.js';
 import type { MacState } from './state.js';
 
@@ -47,7 +47,7 @@ export function reportUnderflow(
   context.diagnostics.report('tx-underflow', name, () => ({
     message: `The send FIFO ran dry after ${sent} bytes of a frame, because ${cause}. The frame left cut short and marked bad.`,
     fix: "Raise tx_section_full, or set it to 0 for store and forward. Start a frame's descriptors together.",
-    severity: context.hindered ? 'warning' : 'error',
+    fault: hindrance(context.hindered),
     site: site ?? null,
   }));
 }

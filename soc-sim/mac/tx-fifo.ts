@@ -207,11 +207,13 @@ export class TxFifo implements StreamSink {
   }
 
   private lockUp(outgoing: Outgoing): void {
-    const { context, name, tx } = this.state;
+    const { context, name, tx, spec } = this.state;
+    const depth = spec.internalFifo ? ` (${spec.txDepth} words, less tx_almost_full)` : '';
     this.blocker = outgoing;
     context.diagnostics.report('tx-lockup', name, () => ({
-      message: `A frame of ${outgoing.size} bytes cannot fit the send FIFO's ${tx.capacity} in store-and-forward mode. Nothing more is sent until a hard reset.`,
+      message: `A frame of ${outgoing.size} bytes cannot fit the send FIFO's ${tx.capacity}${depth} in store-and-forward mode. Nothing more is sent until a hard reset.`,
       fix: 'Use cut-through (tx_section_full 16), or build a deeper FIFO.',
+      site: outgoing.last.site,
     }));
   }
 

@@ -226,7 +226,7 @@ export class Pcs extends Medium implements LinkEnd, Device {
       (this.control & (CONTROL.UNIDIRECTIONAL_ENABLE | RESTARTS | CONTROL.ISOLATE)) === CONTROL.UNIDIRECTIONAL_ENABLE;
     if (!speed && !oneWay) {
       const blocked = this.control & (CONTROL.ISOLATE | CONTROL.POWERDOWN) || (this.link && !this.link.negotiated);
-      if (blocked) this.lost++;
+      if (blocked && this.macIsEnabled()) this.lost++;
       context.drop(frame, name, blocked ? 'phy-mode' : 'no-link');
       return undefined;
     }

@@ -12,12 +12,13 @@ const CYCLES_PER_TRANSACTION = 64;
 const FASTEST_MDC = 2.5e6;
 /** The line is pulled up. */
 const NO_ANSWER = 0xffff;
+/** What firmware cannot get right without its PHY's registers. */
+const NEED_MDIO = ['speed-mismatch', 'duplex-mismatch', 'phy-mode', 'phy-cut-off', 'rgmii-delay'] as const;
 
 /** The MDIO master and the PHYs on its two wires (UG-01008 4.1.12). */
 export class MdioBus {
   readonly phys: PhyCore[] = [];
-  /** An injected fault. */
-  stuck?: 'high' | 'low';
+  private level?: 'high' | 'low';
   private answered = false;
   private readonly unanswered = new Set<number>();
   private firstMiss?: { time: number; site?: Site };
@@ -40,6 +41,16 @@ export class MdioBus {
     });
   }
 
+  get stuck(): 'high' | 'low' | undefined {
+    return this.level;
+  }
+
+  /** An injected fault. */
+  set stuck(level: 'high' | 'low' | undefined) {
+    this.level = level;
+    if (level) for (const code of NEED_MDIO) this.context.diagnostics.excuses.set(code, `MDIO stuck ${level}`);
+  }
+
   /** A read, if there is no value. The CPU waits meanwhile. */
   transact(address: number, register: number, value?: number): number {
     const { clock, emit, diagnostics } = this.context;
@@ -49,7 +60,10 @@ export class MdioBus {
     let result = value ?? (this.stuck === 'low' ? 0 : NO_ANSWER);
     for (const phy of phys) {
       if (value === undefined) result &= phy.read(register);
-      else phy.write(register, value);
+      else {
+        phy.writtenBy[register] = diagnostics.site();
+        phy.write(register, value);
+      }
     }
     if (phys.length) this.answered = true;
     else if (!this.stuck && !this.answered) {

@@ -2,10 +2,11 @@ import type { MacSpec } from '../board/schema.js';
 import type { Context } from '../core/context.js';
 import type { Frame } from '../core/frame.js';
 import { hex, plural } from '../core/text.js';
-import type { Reporter } from '../diagnostics/diagnostics.js';
+import type { Reporter, Site } from '../diagnostics/diagnostics.js';
+import { MDIO_REGISTERS } from '../mac/registers.js';
 import { speedOf } from '../network/link.js';
-import { CONTROL } from './clause22.js';
-import { describeLocation, type PhyInterface } from './definition.js';
+import { CONTROL, MII } from './clause22.js';
+import { describeLocation, type PhyInterface, phyRegister } from './definition.js';
 import type { PhyCore } from './phy-core.js';
 
 type Direction = 'tx' | 'rx';
@@ -43,17 +44,17 @@ export class PhyChecks {
   }
 
   /** What is left of a frame that crosses the MAC interface. */
-  pass(frame: Frame, direction: Direction): Frame | undefined {
+  pass(frame: Frame, direction: Direction, wanted = true): Frame | undefined {
     const { context, name } = this;
     if (!this.isInRightMode() || this.isCutOff()) {
-      this.lost++;
+      if (wanted) this.lost++;
       context.drop(frame, name, 'phy-mode');
       return undefined;
     }
     if (this.hasBadDelay(direction)) {
       frame.corrupt(8 * frame.bytes.length);
       context.drop(frame, name, 'rgmii-delay');
-      this.reportDelay(context.diagnostics, direction);
+      if (wanted) this.reportDelay(context.diagnostics, direction);
     }
     return frame;
   }
@@ -64,6 +65,11 @@ export class PhyChecks {
     if (field?.[this.wiring] === undefined) return this.strapped ?? this.wiring;
     const code = this.core.active(field.register) & field.mask;
     return INTERFACES.find((name) => [field[name]].flat().includes(code)) ?? hex(code, 1);
+  }
+
+  private writerOf(location: number | undefined): Site | undefined {
+    const isDirect = location !== undefined && location < phyRegister.mmd(0, 0);
+    return isDirect ? this.core.writtenBy[location % MDIO_REGISTERS] : undefined;
   }
 
   private isCutOff(): boolean {
@@ -118,11 +124,13 @@ export class PhyChecks {
         fix: `Use a hook for ${wiring.toUpperCase()}, such as marvell_cfg_${wiring}, or leave the strapped mode alone.`,
         // With no SGMII link, a driver sends nothing, and so loses nothing that could be counted.
         severity: lost || wiring === 'sgmii' ? 'error' : 'warning',
+        site: this.writerOf(core.definition.interface?.register),
       }));
     } else if (this.isCutOff() && lost) {
       reporter.report('phy-cut-off', name, () => ({
         message: `With ${this.title} ${core.control & CONTROL.ISOLATE ? 'isolated' : 'powered down'}, ${cost}.`,
         fix: 'Clear bits 11 and 10 of its register 0.',
+        site: this.writerOf(MII.control),
       }));
     }
     for (const direction of ['tx', 'rx'] as const) {
@@ -136,6 +144,7 @@ export class PhyChecks {
         () => ({
           message: `In ${this.title}, ${describeLocation(location)} was written as ${hex(core.written(location), 4)} but never committed. It still acts as ${hex(core.active(location), 4)}.`,
           fix: 'Set bit 15 of register 0 after the write, and wait for it to clear.',
+          site: this.writerOf(location),
         }),
         location,
       );

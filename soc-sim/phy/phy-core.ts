@@ -1,5 +1,6 @@
 import { MICROSECOND, type Timer } from '../core/clock.js';
 import type { Context } from '../core/context.js';
+import type { Site } from '../diagnostics/diagnostics.js';
 import { type CopperOffer, isFullDuplex, type Link, type LinkMode, modeOf, speedOf } from '../network/link.js';
 import {
   ableModes,
@@ -25,6 +26,8 @@ const OFF_THE_CABLE = CONTROL.POWER_DOWN | CONTROL.LOOPBACK;
 
 /** What software sees of a PHY (IEEE 802.3 Clauses 22, 28 and 40), for any chip that `definePhy` can describe. */
 export class PhyCore implements Chip {
+  /** The firmware line of the latest write to each register, on whichever page. */
+  readonly writtenBy: (Site | undefined)[] = [];
   link: Link | undefined;
   /** What the latest negotiation offered. */
   offered?: CopperOffer;

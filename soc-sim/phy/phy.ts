@@ -97,7 +97,7 @@ export class Phy extends Medium implements LinkEnd {
   }
 
   end(frame?: Frame): void {
-    this.toMac.end(frame && !this.clear ? this.checks.pass(frame, 'rx') : frame);
+    this.toMac.end(frame && !this.clear ? this.checks.pass(frame, 'rx', this.macIsEnabled()) : frame);
   }
 
   private update(): void {
