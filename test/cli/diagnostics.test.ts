@@ -1,0 +1,115 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { cli, cliJson, ECHO, PING, scratch } from './support.js';
+
+const BROKEN = 'examples/broken.ts';
+const source = readFileSync(BROKEN, 'utf8');
+const lineOf = (text) => `${BROKEN}:${source.split('\n').findIndex((line) => line.includes(text)) + 1}`;
+const errors = ({ diagnostics }) => diagnostics.filter(({ severity }) => severity === 'error');
+
+describe('the broken example', () => {
+  test('gets a link, answers no ping, and is told the line of each mistake', () => {
+    const run = cliJson('run', BROKEN, ...PING);
+    expect(run).toMatchObject({ status: 1, ok: false, ports: [{ link: '1000-full' }], ping: { received: 0 } });
+    expect(run.diagnostics).toMatchObject([
+      { code: 'reserved-register', severity: 'warning', source: lineOf('hal.IOWR('), count: 1 },
+      { code: 'cache-dirty-dma', severity: 'error', source: lineOf('do_sync_transfer') },
+      { code: 'shift16-mismatch', severity: 'error', source: lineOf('do_sync_transfer') },
+    ]);
+  });
+
+  test('folds its repeats, and prints its seed', () => {
+    const { stdout } = cli('run', BROKEN, ...PING, '--seed', '42');
+    expect(stdout.match(/^error {2}cache-dirty-dma.*/gm)).toEqual([expect.stringMatching(/\(\d+ times\)$/)]);
+    expect(stdout).toContain('FAILED (repeat it with --seed 42)');
+  });
+
+  test('works once its two marked lines are mended', () => {
+    const file = scratch();
+    file('echo.ts', readFileSync(ECHO));
+    const mended = source
+      .replace('hal.IOWR(', 'hal.IOWR_32DIRECT(')
+      .replace('buffer, HEADER_BYTES', 'buffer, frame.length');
+    const run = cliJson('run', file('mended.ts', mended), ...PING);
+    expect(run).toMatchObject({ status: 0, ping: { received: 4 }, diagnostics: [] });
+  });
+
+  test('leaves out the codes that are silenced', () => {
+    const run = cliJson('run', BROKEN, ...PING, '--silence', 'cache-dirty-dma', '--silence', 'reserved-register');
+    expect(run.diagnostics.map(({ code }) => code)).toEqual(['shift16-mismatch']);
+  });
+});
+
+test.each([
+  [[], 0],
+  [['--strict'], 1],
+  [['--strict', '--silence', 'read-only-register'], 0],
+])('a run with a warning and the options %j exits with %i', (options, status) => {
+  const firmware = scratch()('warns.js', 'export const main = (hal) => hal.IOWR(hal.system.TSE_MAC_BASE, 0, 1);');
+  expect(cli('run', firmware, '--for', '1ms', ...options).status).toBe(status);
+});
+
+test('a PHY setting that was never committed names the line that wrote it', () => {
+  const lines = [
+    'export function main({ IOWR, system }) {',
+    'IOWR(system.TSE_MAC_BASE, 0x0f, 0x10);',
+    'IOWR(system.TSE_MAC_BASE, 0x94, 0x0ce2);',
+    '}',
+  ];
+  const { diagnostics } = cliJson('run', scratch()('phy.js', lines.join('\n')), '--for', '1ms');
+  expect(diagnostics).toMatchObject([{ code: 'phy-uncommitted', source: expect.stringMatching(/phy\.js:3$/) }]);
+});
+
+describe('--fault', () => {
+  test.each([
+    ['loss=100%', 'cable-fault'],
+    ['corrupt=1', 'cable-fault'],
+    ['burst=1', 'cable-fault'],
+    ['stall-rx=0s', 'stuck'],
+  ])('%s fails the pings as %s, with no error of the firmware', (fault, reason) => {
+    const run = cliJson('run', ECHO, ...PING, '--fault', fault);
+    expect(run).toMatchObject({ status: 1, ping: { received: 0 }, drops: [{ reason }] });
+    expect(errors(run)).toEqual([]);
+  });
+
+  test.each(['stall-tx=0s', 'mdio=high', 'mdio=low'])('%s fails the run, with no diagnostic', (fault) => {
+    expect(cliJson('run', ECHO, ...PING, '--fault', fault)).toMatchObject({ status: 1, diagnostics: [] });
+  });
+
+  test('empty-pool drops what firmware has no buffer for', () => {
+    const run = cliJson('run', ECHO, ...PING, '--fault', 'empty-pool');
+    expect(run).toMatchObject({ status: 1, diagnostics: [], drops: [{ reason: 'no-buffer' }] });
+  });
+
+  test('late-irq slows the answers', () => {
+    const { status, stdout } = cli('run', ECHO, ...PING, '--fault', 'late-irq=3ms');
+    expect([status, stdout.match(/time=3\.\d+ ms/g).length]).toEqual([0, 4]);
+  });
+
+  test('flap takes the link down, and it comes back', () => {
+    const run = cliJson('run', ECHO, '--for', '10s', '--fault', 'flap=4s');
+    expect(run).toMatchObject({ status: 0, diagnostics: [] });
+    expect(run.console.slice(-6).filter((line) => line.startsWith('link '))).toEqual([
+      'link down',
+      'link up at 1000 Mb/s',
+    ]);
+  });
+
+  test('the seed of a failing run repeats it, and the summary counts its drops by reason', () => {
+    const run = (seed) => cli('run', ECHO, ...PING, '--fault', 'loss=60%', '--seed', seed).stdout;
+    const first = run('5');
+    expect(first).toMatch(/^lost: \d+ frames at \S+, cable-fault\./m);
+    expect(run(first.match(/--seed (\d+)/)[1])).toBe(first);
+  });
+
+  test.each([
+    ['--fault', 'gremlins=1', 'loss'],
+    ['--fault', 'loss=2', 'not a chance'],
+    ['--fault', 'loss', 'not a chance'],
+    ['--fault', 'mdio=sideways', 'high'],
+    ['--fault', 'empty-pool=3s', 'takes no value'],
+    ['--silence', 'no-such-code', 'diagnostic code'],
+  ])('%s %s is bad usage', (option, value, words) => {
+    expect(cli('run', ECHO, option, value)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });
+  });
+});
