@@ -8,12 +8,14 @@ import { createHal } from '../hal/index.js';
 import { startRecording } from '../runner/recorders.js';
 import { SimulatedBoard } from '../soc-sim/board/board.js';
 import { describeBoard } from '../soc-sim/board/presets.js';
+import { SECOND } from '../soc-sim/core/clock.js';
 import { crc32 } from '../soc-sim/core/crc32.js';
 import { count, median, medianRatio, rates, row, type Work } from './measure.js';
 
 const FCS_BYTES = 4;
 /** Different frames that are sent in turn, and the latest arrivals that are kept to be checked. */
 const VARIETY = 256;
+const BOARDS = 100;
 
 interface Load {
   size: number;
@@ -128,4 +130,25 @@ export function benchPorts(): void {
       cost <= 2,
     );
   }
+}
+
+export function benchLink(): void {
+  const [speeds] = rates(() => {
+    const links: string[] = [];
+    return {
+      run() {
+        let simulated = 0;
+        for (let seed = 1; seed <= BOARDS; seed++) {
+          const board = new SimulatedBoard({ seed });
+          createTseDriver(createHal(board.platform)).open();
+          links.push(board.ports[0].link);
+          simulated += board.time;
+        }
+        return simulated / SECOND;
+      },
+      verify: () => deepStrictEqual([...new Set(links)], ['1000-full']),
+    };
+  });
+  const speed = median(speeds);
+  row('a new board to link up', 'simulated time over wall time', `${count(speed)} times`, '1,000', speed >= 1000);
 }

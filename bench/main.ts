@@ -1,11 +1,22 @@
-// `npm run bench`, or `npm run bench -- frames` for one group.
+// `npm run bench`, `npm run bench -- frames cpu` for some groups, or `npm run bench -- boot app.elf --ping 192.0.2.2`.
 import { cpus } from 'node:os';
-import { benchFrames, benchPorts } from './frames.js';
+import { benchBoot, benchCommands } from './commands.js';
+import { benchCpu } from './cpu.js';
+import { benchFrames, benchLink, benchPorts } from './frames.js';
 
-const GROUPS: Record<string, () => void> = { frames: benchFrames, ports: benchPorts };
+const GROUPS: Record<string, () => void> = {
+  frames: benchFrames,
+  ports: benchPorts,
+  link: benchLink,
+  commands: benchCommands,
+  cpu: benchCpu,
+};
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
-const unknown = wanted.find((name) => !(name in GROUPS));
-if (unknown) throw new Error(`There is no group "${unknown}". Choose from: ${Object.keys(GROUPS).join(', ')}.`);
+const args = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}. Medians of 7 rounds.`);
-for (const name of wanted) GROUPS[name]();
+if (args[0] === 'boot') benchBoot(args.slice(1));
+else {
+  const unknown = args.find((name) => !(name in GROUPS));
+  if (unknown) throw new Error(`There is no group "${unknown}". Choose from: ${Object.keys(GROUPS).join(', ')}, boot.`);
+  for (const name of args.length ? args : Object.keys(GROUPS)) GROUPS[name]();
+}

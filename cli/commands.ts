@@ -14,6 +14,8 @@ const EXIT_STATUS = '\nExit status: 0 all well, 1 the thing under test failed, 2
 
 const BOARD = `a .sopcinfo, a system.h, a board file, or one of: ${Object.keys(PRESETS).join(', ')}`;
 
+const FIRMWARE = 'a .ts or .js module that exports main(hal), or a compiled Nios II .elf';
+
 const FAULTS =
   'loss=5%, corrupt=1%, burst=1%, flap=3s, mdio=high|low, stall-tx=3s, stall-rx=3s, late-irq=1ms or empty-pool';
 
@@ -31,6 +33,7 @@ function withBoardAndTraffic(command: Command): Command {
     .option('--seed <number>', 'seeds everything that is random', '1')
     .option('--port <name>', 'the port that the traffic goes to (default: the first)')
     .option('--ping <ip>', 'ask ARP until it is answered, then ping four times')
+    .option('--load <address=file>', 'put the bytes of a file into RAM or flash first; repeat it for more', collect)
     .option('--fault <name=value>', FAULTS, collect)
     .option('--silence <code>', 'leave out a diagnostic; repeat it for more', collect)
     .option('--replay <capture>', 'send the frames of a pcap or pcapng file');
@@ -49,17 +52,17 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
 
   withBoardAndTraffic(program.command('run'))
     .description('run firmware on a board')
-    .argument('<firmware>', 'a .ts or .js module that exports main(hal)')
+    .argument('<firmware>', FIRMWARE)
     .option('--runtime <engine>', 'node (default), quickjs, or a command that speaks the pipe protocol')
     .addOption(
       new Option('--target <target>', 'the bundle that a runtime command gets (default: duktape)').choices(TARGETS),
     )
     .option('--minify', 'minify that bundle, at the cost of line numbers')
     .option(
-      '--bridge <[host:]port>',
-      'carry frames as UDP datagrams, in real time; listens on loopback unless given a host',
+      '--bridge <[ip:]port>',
+      'carry frames as UDP datagrams, in real time; listens on loopback unless given an address',
     )
-    .option('--peer <[host:]port>', 'where the bridge sends (default: to whoever spoke last)')
+    .option('--peer <[ip:]port>', 'where the bridge sends (default: to whoever spoke last)')
     .option('--tap [name]', 'bridge to a new TAP device, through socat (Linux; default name: tse0)')
     .option('--tap-address <ip/bits>', "the host's address on it (default: 192.0.2.1/24)")
     .option('--pcap <file>', 'capture both directions, as pcapng if the name ends so')
@@ -74,9 +77,18 @@ export function createCommands(terminal: Terminal, finish: (status: number) => v
         'run echo.ts --ping 192.0.2.2',
         'run echo.ts --phy dp83848c@1 --link 10-half --ping 192.0.2.2 --pcap out.pcapng',
         'run sniffer.ts --replay office.pcap',
+        'run app.elf --board system.sopcinfo --ping 192.0.2.2',
       ),
     )
     .action(async (firmware, options) => finish(await (await import('./run.js')).run(firmware, options, terminal)));
+
+  withBoardAndTraffic(program.command('compare'))
+    .description('run two firmwares on the same board and traffic, and show how their set-up and frames differ')
+    .argument('<a>', FIRMWARE)
+    .argument('<b>', 'another')
+    .option('--json', 'print one JSON object and nothing else')
+    .addHelpText('after', examples('compare old.elf port.ts --ping 192.0.2.2'))
+    .action(async (a, b, options) => finish(await (await import('./compare.js')).compare([a, b], options, terminal)));
 
   const phy = program.command('phy').description('check PHY profiles, and list the PHY models');
   phy

@@ -1,10 +1,12 @@
 import * as fs from 'node:fs';
+import { loadProgram } from '../runner/load.js';
 import { type Recordings, recordingPaths, startRecording } from '../runner/recorders.js';
 import { SECOND } from '../soc-sim/core/clock.js';
 import { formatDuration, InputError, plural } from '../soc-sim/core/text.js';
 import type { Recorder } from '../soc-sim/recorders/file-system.js';
 import type { Bridge, BridgeOptions } from './bridge.js';
 import { EXIT } from './exit.js';
+import { openKeyboard } from './keyboard.js';
 import { checkOutputs } from './outputs.js';
 import { type Ending, runSession } from './session.js';
 import { type Setup, type SetupOptions, setUp } from './setup.js';
@@ -63,6 +65,7 @@ async function bridgeIfAsked(
   options: RunOptions,
   terminal: Terminal,
 ): Promise<Bridge | undefined> {
+  if (options.tapAddress !== undefined && !options.tap) throw new InputError('--tap-address goes with --tap.');
   if (options.bridge === undefined && !options.tap && options.peer === undefined) return undefined;
   if (options.ping) throw new InputError('--ping is for the built-in far end. On a bridge, ping from the host.');
   const bridge = await (await import('./bridge.js')).openBridge(board.soc.context.clock, port.line, options);
@@ -71,13 +74,16 @@ async function bridgeIfAsked(
 }
 
 export async function run(firmware: string, options: RunOptions, terminal: Terminal): Promise<number> {
-  const setup = await setUp(firmware, options);
+  const setup = await setUp(await loadProgram(firmware, options, true), options);
   const { program, board, traffic, duration, seed } = setup;
   checkOutputs(recordingPaths(options), setup.inputs);
   const console: string[] = [];
   if (options.json) board.on('console', ({ text }) => console.push(text));
   else showLive(setup, terminal);
+  const { keyboardPort } = board;
+  const keyboard = program.compiled && keyboardPort ? openKeyboard() : undefined;
   const onTick = (): void => {
+    if (keyboard && !keyboardPort?.hasInput) board.type(keyboard());
     terminal.flush();
     terminal.progress(
       () => `${formatDuration(board.time)} simulated, ${plural(setup.port.mac.counters.etherStatsPkts, 'frame')} in`,
@@ -91,7 +97,7 @@ export async function run(firmware: string, options: RunOptions, terminal: Termi
     ending = runSession(program, board, { traffic, duration: duration ?? (bridge && Infinity), onTick });
   } finally {
     await bridge?.close();
-    recorder?.close(ending?.failures);
+    recorder?.close({ failures: ['An error cut the run short: see the terminal.'], ...ending, strict: options.strict });
   }
   const { failures, interrupted } = ending;
   const ok = !failures.length && !board.diagnostics.some(({ severity }) => severity === 'error' || options.strict);

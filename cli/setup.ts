@@ -1,8 +1,9 @@
 // From command-line options to a program, a board and their traffic.
 import * as fs from 'node:fs';
-import { loadProgram, type RuntimeOptions } from '../runner/load.js';
+import type { RuntimeOptions } from '../runner/load.js';
 import type { Program } from '../runner/program.js';
 import { SimulatedBoard } from '../soc-sim/board/board.js';
+import type { BoardDescription } from '../soc-sim/board/schema.js';
 import type { MacPort } from '../soc-sim/board/soc.js';
 import { choose, InputError, parseDuration } from '../soc-sim/core/text.js';
 import type { DiagnosticCode } from '../soc-sim/diagnostics/codes.js';
@@ -11,6 +12,7 @@ import { parseIp } from '../soc-sim/network/packets.js';
 import { Replay } from '../soc-sim/recorders/replay.js';
 import { loadBoard } from './board-option.js';
 import { injectFaults } from './faults.js';
+import { preload } from './preload.js';
 import { PATIENCE, Traffic } from './traffic.js';
 
 export interface SetupOptions extends RuntimeOptions {
@@ -23,6 +25,7 @@ export interface SetupOptions extends RuntimeOptions {
   port?: string;
   ping?: string;
   replay?: string;
+  load?: string[];
   fault?: string[];
   silence?: DiagnosticCode[];
 }
@@ -45,12 +48,13 @@ function parseSeed(text: string): number {
   return seed;
 }
 
-export async function setUp(firmware: string, options: SetupOptions): Promise<Setup> {
+/** `ownBoard` is the one to use if the options name none. */
+export async function setUp(program: Program, options: SetupOptions, ownBoard?: BoardDescription): Promise<Setup> {
   const seed = parseSeed(options.seed);
   const duration = options.for === undefined ? undefined : parseDuration(options.for);
   if (options.ping !== undefined) parseIp(options.ping);
-  const program = await loadProgram(firmware, options, true);
-  const description = options.board === undefined ? program.board?.() : await loadBoard(options.board, options.dma);
+  const description =
+    options.board === undefined ? (ownBoard ?? program.board?.()) : await loadBoard(options.board, options.dma);
   const board = new SimulatedBoard({
     board: description,
     phy: options.phy,
@@ -65,11 +69,17 @@ export async function setUp(firmware: string, options: SetupOptions): Promise<Se
   const port = options.port
     ? choose('port', options.port, Object.fromEntries(ports.map((each) => [each.spec.name.toLowerCase(), each])))
     : ports[0];
+  program.download?.(board);
+  const images = (options.load ?? []).map((each) => preload(board, each));
   injectFaults(board, board.ports[ports.indexOf(port)], options.fault ?? []);
   for (const { line } of ports) line.farEnd.collects = false;
   const replay = options.replay === undefined ? undefined : new Replay(fs, options.replay);
   const patience = Math.max(duration ?? 0, PATIENCE[program.compiled ? 'compiled' : 'script']);
   const traffic = options.ping || replay ? new Traffic(context.clock, port, patience, options.ping, replay) : undefined;
-  const inputs = [...program.inputs, ...[options.replay, options.board].filter((input) => input !== undefined)];
+  const inputs = [
+    ...program.inputs,
+    ...images,
+    ...[options.replay, options.board].filter((input) => input !== undefined),
+  ];
   return { program, board, port, seed, duration, replay, traffic, inputs };
 }

@@ -1,5 +1,9 @@
+import { statSync } from 'node:fs';
+import { InputError } from '../soc-sim/core/text.js';
+import { ELF_LIMIT_MIB, hasElfMagic } from '../soc-sim/cpu/elf.js';
 import type { Target } from './embed.js';
 import type { Program } from './program.js';
+import { readInput } from './read-input.js';
 
 export interface RuntimeOptions {
   /** `node` (the default), `quickjs`, or a command that speaks the pipe protocol. */
@@ -9,9 +13,20 @@ export interface RuntimeOptions {
   minify?: boolean;
 }
 
+/** By its name, so that a damaged one is told what is wrong with it, or else by how it starts. */
+function isCompiled(file: string): boolean {
+  if (/\.elf$/i.test(file)) return true;
+  if (/\.[cm]?[jt]s$/i.test(file) || !statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
+  return hasElfMagic(readInput(file, ELF_LIMIT_MIB));
+}
+
 /** Each engine's code is loaded only when it is wanted. For `watch`, see `loadOnNode`. */
 export async function loadProgram(file: string, options: RuntimeOptions, watch = false): Promise<Program> {
   const { runtime = 'node', target = 'duktape', minify = false } = options;
+  if (isCompiled(file)) {
+    if (options.runtime) throw new InputError(`${file} is a compiled program, so it takes no runtime.`);
+    return (await import('./elf-runtime.js')).loadElf(file);
+  }
   if (runtime.toLowerCase() === 'node') return (await import('./node-runtime.js')).loadOnNode(file, watch);
   if (runtime.toLowerCase() === 'quickjs') return (await import('./quickjs-runtime.js')).loadOnQuickJs(file);
   return (await import('./command-runtime.js')).loadOnCommand(file, runtime, target, minify);

@@ -9,6 +9,8 @@ export interface Program {
   board?(): BoardDescription | undefined;
   /** It is a compiled program, which takes a long time to boot. */
   readonly compiled?: boolean;
+  /** Puts it in memory, or says why this board cannot run it. */
+  download?(board: SimulatedBoard): void;
   /** Runs `main`. Interrupts and alarms go on reaching the firmware afterwards, until `stop`. */
   start(board: SimulatedBoard): void;
   /** Its watchdog, not the user, sent the SIGINT that broke into the run. */

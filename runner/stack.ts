@@ -82,8 +82,10 @@ export class SourceLines {
       if (found.source === null) return undefined;
       place = { ...found, source: found.source };
     }
-    return place.source.includes('<')
+    // A source map holds URLs. A name in angle brackets is code that the bundler made.
+    const file = decodeURIComponent(place.source);
+    return /^<\w+>$/.test(file)
       ? undefined
-      : { file: resolve(place.source), line: place.line, column: column ? place.column + 1 : undefined };
+      : { file: resolve(file), line: place.line, column: column ? place.column + 1 : undefined };
   }
 }

@@ -75,6 +75,7 @@ class Run implements Simulation {
 
   start(): void {
     const { firmware, mainLimit = '10s', prepare } = this.options;
+    this.program?.download?.(this.board);
     prepare?.(this.board);
     this.board.limit(mainLimit, () =>
       typeof firmware === 'function' ? firmware(this.hal) : this.program?.start(this.board),

@@ -7,7 +7,7 @@ import { type PartnerOptions, parseLinkMode } from '../network/far-end.js';
 import type { LinkMode } from '../network/link.js';
 import { GmiiPort } from '../pcs/gmii-port.js';
 import type { Pcs } from '../pcs/pcs.js';
-import { JtagUart } from '../peripherals/serial.js';
+import { JtagUart, type Serial } from '../peripherals/serial.js';
 import { findChip } from '../phy/chips/index.js';
 import type { PhyDefinition } from '../phy/definition.js';
 import { completeBoard } from './complete.js';
@@ -105,6 +105,8 @@ export class SimulatedBoard implements Board {
   readonly pcsCores: PcsCore[];
   /** Moves time on. A CPU that runs a compiled program takes this over. */
   advance: (until: number, done?: () => boolean) => void;
+  /** Such a CPU also starts again at a hard reset. */
+  onReset?: () => void;
 
   constructor({ board, phy = [], link, partner, seed = 1, sharesClockWith, silence = [] }: BoardOptions) {
     const [spec, models] = choosePhys(resolveBoard(board), [phy].flat());
@@ -176,6 +178,7 @@ export class SimulatedBoard implements Board {
 
   hardReset(): void {
     this.soc.hardReset();
+    this.onReset?.();
   }
 
   delayInterrupts(delay: Duration): void {
@@ -196,9 +199,13 @@ export class SimulatedBoard implements Board {
     region.memory.writeBytes(physical - region.base, bytes, 0, bytes.length);
   }
 
-  type(text: string | Uint8Array): void {
+  get keyboardPort(): Serial | undefined {
     const { serials } = this.soc;
-    const serial = serials.find((each) => each instanceof JtagUart) ?? serials[0];
+    return serials.find((each) => each instanceof JtagUart) ?? serials[0];
+  }
+
+  type(text: string | Uint8Array): void {
+    const serial = this.keyboardPort;
     if (!serial) throw new InputError('This board has no UART to type at.');
     serial.type(typeof text === 'string' ? Uint8Array.from(text, (character) => character.charCodeAt(0)) : text);
   }

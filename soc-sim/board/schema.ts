@@ -109,6 +109,8 @@ const cpu = z.strictObject({
   }),
   /** Address bit 31 bypasses the cache. */
   bypass: flag(true),
+  /** A Nios II Classic, on which an uncached write also updates the cache. */
+  classic: flag(false),
   exceptionAddress: z.optional(address),
   /** Features that compiled programs cannot be run with. */
   unsupported: list(z.enum(['mmu', 'mpu', 'r2', 'vectored-interrupts'])),

@@ -55,7 +55,12 @@ export class Soc {
     sibling?: Soc,
   ) {
     this.context = new Context(seed, SECOND / spec.clockHz, sibling?.context);
-    this.system = new SystemBus(this.context, spec.cpu?.dataCache ?? null, spec.cpu?.bypass ? BYPASS_BIT : 0);
+    this.system = new SystemBus(
+      this.context,
+      spec.cpu?.dataCache ?? null,
+      spec.cpu?.bypass ? BYPASS_BIT : 0,
+      spec.cpu?.classic,
+    );
     this.macros = systemMacros(spec);
     this.cpu = new ScriptCpu(this.context, this.system, () => this.macros);
     this.windows = addressMap(spec);

@@ -151,7 +151,21 @@ export class Bus {
     block: boolean,
   ): void {
     const { emit, clock } = this.context;
-    emit.bus?.({ time: clock.now, device: region?.name ?? 'bus', write, address, bytes, value, block });
+    emit.bus?.({
+      time: clock.now,
+      device: region?.name ?? 'bus',
+      write,
+      address,
+      bytes,
+      value,
+      block,
+      ...this.origin(),
+    });
+  }
+
+  private origin(): { source: string } | undefined {
+    const source = this.context.runningFunction?.();
+    return source === undefined ? undefined : { source };
   }
 
   private markRead(address: number, length: number): void {

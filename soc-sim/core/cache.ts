@@ -32,7 +32,7 @@ export class DataCache {
     lineBytes: number,
   ) {
     this.lineBytes = lineBytes;
-    this.lineBits = Math.log2(lineBytes);
+    this.lineBits = 31 - Math.clz32(lineBytes);
     this.lastLine = size / lineBytes - 1;
     this.tags = new Int32Array(size / lineBytes).fill(EMPTY);
     this.dirty = new Int32Array(this.tags.length);
@@ -46,15 +46,39 @@ export class DataCache {
     for (let line = 0; line <= this.lastLine; line++) this.evict(line, false);
   }
 
+  holds(address: number): boolean {
+    return this.tags[(address >>> this.lineBits) & this.lastLine] === address >>> this.lineBits;
+  }
+
+  holdsDirty(address: number): boolean {
+    return this.holds(address) && this.dirty[(address >>> this.lineBits) & this.lastLine] !== 0;
+  }
+
+  /** Where in `words` an address is while its line is held. */
+  wordIndex(address: number): number {
+    return (address & (this.bytes.length - 1)) >> 2;
+  }
+
+  /** Unsigned. The address is aligned, here and for `store`. */
+  load(address: number, width: number): number {
+    const word = this.words[this.open(address, width) >> 2];
+    return (word << (8 * (4 - width - (address & 3)))) >>> (8 * (4 - width));
+  }
+
+  store(address: number, width: number, value: number): void {
+    const at = this.openToWrite(address, width);
+    for (let lane = 0; lane < width; lane++) this.bytes[at + lane] = value >> (8 * lane);
+  }
+
   /** Makes `length` bytes within one line ready to read, and returns where they are in `bytes`. */
-  open(address: number, length: number): number {
+  private open(address: number, length: number): number {
     const line = this.fill(address);
     if (this.stale[line]) this.checkRead(line, this.maskOf(address, length));
     return address & (this.bytes.length - 1);
   }
 
   /** As `open`, for bytes that the caller is about to write. */
-  openToWrite(address: number, length: number): number {
+  private openToWrite(address: number, length: number): number {
     const line = this.fill(address);
     const mask = this.maskOf(address, length);
     this.dirty[line] |= mask;
@@ -102,6 +126,15 @@ export class DataCache {
   /** A DMA, or the CPU through the bypass, has written memory. */
   bypassed(address: number, length: number): void {
     if (this.used) this.markStale(address, length);
+  }
+
+  /** Takes what memory now has into any lines that are held. */
+  refresh(address: number, length: number): void {
+    this.eachPiece(address, length, (at, piece) => {
+      if (!this.holds(at)) return;
+      this.bus.readBlock(at, this.bytes, at & (this.bytes.length - 1), piece);
+      this.stale[(at >>> this.lineBits) & this.lastLine] &= ~this.maskOf(at, piece);
+    });
   }
 
   /** The first address in a range at which the CPU has written a value that memory lacks, or -1. */

@@ -14,6 +14,8 @@ export class Context {
   readonly diagnostics: Diagnostics;
   /** A fault has been injected that holds up a DMA, so an overflow is not the firmware's doing. */
   hindered = false;
+  /** Where a compiled program is now, as `main+0x1c`. */
+  runningFunction?: () => string | undefined;
 
   constructor(
     readonly seed: number,

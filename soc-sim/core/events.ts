@@ -11,8 +11,8 @@ interface Base {
 export type FrameStage = 'queued' | 'sent' | 'received' | 'stored' | 'delivered' | 'dropped';
 
 export interface EventMap {
-  /** A CPU access that does not go through the data cache, or a block copy (`value` is then 0). */
-  bus: Base & { write: boolean; address: number; bytes: number; value: number; block: boolean };
+  /** A CPU access that does not go through the data cache, or a block copy (`value` is then 0). `source` is a compiled program's function. */
+  bus: Base & { write: boolean; address: number; bytes: number; value: number; block: boolean; source?: string };
   /** `time` is the start of the transaction's 64 cycles. */
   mdio: Base & { write: boolean; phy: number; register: number; value: number; answered: boolean; period: number };
   descriptor: Base & {

@@ -18,6 +18,7 @@ export class SystemBus {
     cache: { size: number; lineSize: number } | null,
     /** The address bit that bypasses the cache, or 0. */
     readonly bypass: number,
+    private readonly classic = false,
   ) {
     this.bus = new Bus(context);
     this.cache = cache ? new DataCache(context, this.bus, cache.size, cache.lineSize) : undefined;
@@ -42,6 +43,12 @@ export class SystemBus {
 
   writeUncached(address: number, width: number, value: number): void {
     this.bus.write(address, width, value);
-    this.cache?.bypassed(address, width);
+    this.wrotePastCache(address, width);
+  }
+
+  /** By the CPU. Only a Nios II Classic keeps a line that it holds up to date (Nios II Gen2 Migration Guide 1.4.1). */
+  wrotePastCache(address: number, length: number): void {
+    if (this.classic && this.bus.find(address)?.memory) this.cache?.refresh(address, length);
+    else this.cache?.bypassed(address, length);
   }
 }

@@ -2,13 +2,12 @@ import type { Platform } from '../../hal/platform.js';
 import { MICROSECOND, type Timer } from '../core/clock.js';
 import type { Context } from '../core/context.js';
 import type { SystemBus } from '../core/system-bus.js';
+import { lowestBit, watchForStorm } from './storm.js';
 
 const TIMER_IRQ = 32;
 const ACCESS_CYCLES = 4;
 const INTERRUPT_ENTRY_CYCLES = 20;
 const PRINT_CYCLES = 100;
-/** Entries in a row with the line never falling, after which a handler counts as running for ever. */
-const STORM_ENTRIES = 10_000;
 
 /** The Platform of a simulated board. Firmware's calls move the clock, and interrupts come between them. */
 export class ScriptCpu implements Platform {
@@ -16,8 +15,7 @@ export class ScriptCpu implements Platform {
   private mask = 0;
   private enabled = true;
   private timerDue = false;
-  private lastFalls = -1;
-  private repeats = 0;
+  private readonly noteEntry: (irq: number) => void;
   private readonly accessTime: number;
   private readonly entry: Timer;
   private readonly timer: Timer;
@@ -28,6 +26,7 @@ export class ScriptCpu implements Platform {
     private readonly macros: () => object,
   ) {
     this.accessTime = ACCESS_CYCLES * context.cycle;
+    this.noteEntry = watchForStorm(context, soc.interrupts);
     this.entry = context.clock.timer(() => this.serve());
     this.timer = context.clock.timer(() => {
       this.timerDue = true;
@@ -65,7 +64,7 @@ export class ScriptCpu implements Platform {
     if (this.startBlock(address, source.length, true) && cache) cache.write(physical, source);
     else {
       bus.writeBlock(physical, source, 0, source.length);
-      cache?.bypassed(physical, source.length);
+      this.soc.wrotePastCache(physical, source.length);
     }
   }
 
@@ -163,8 +162,8 @@ export class ScriptCpu implements Platform {
       this.enabled = false;
       clock.advance(INTERRUPT_ENTRY_CYCLES * cycle);
       const lines = this.soc.interrupts.pending & this.mask;
-      const irq = lines ? 31 - Math.clz32(lines & -lines) : TIMER_IRQ;
-      if (lines) this.watchForStorm(irq);
+      const irq = lines ? lowestBit(lines) : TIMER_IRQ;
+      if (lines) this.noteEntry(irq);
       else this.timerDue = false;
       emit.interrupt?.({ time: clock.now, device: 'cpu', irq, action: 'enter' });
       this.handler(irq);
@@ -172,21 +171,4 @@ export class ScriptCpu implements Platform {
       this.enabled = true;
     }
   }
-
-  private watchForStorm(irq: number): void {
-    const { interrupts } = this.soc;
-    this.repeats = interrupts.falls === this.lastFalls ? this.repeats + 1 : 0;
-    this.lastFalls = interrupts.falls;
-    if (this.repeats === STORM_ENTRIES) reportStorm(this.context, interrupts.names[irq], irq);
-  }
-}
-
-/** Ends the run. */
-export function reportStorm({ clock, diagnostics }: Context, device: string, irq: number): void {
-  diagnostics.report('irq-storm', device, () => ({
-    message: `The handler of IRQ ${irq} keeps returning with the line still high, so nothing else can run. The run ends here.`,
-    fix: "Clear the device's interrupt in the handler. On an SG-DMA, write control with bit 31 set.",
-    site: null,
-  }));
-  clock.stopAt(clock.now);
 }

@@ -159,6 +159,7 @@ function describeCpu({ cpu, modules }: Design): BoardDescription['cpu'] {
       !lacks.mmu &&
       (macros.DCACHE_BYPASS_MASK ?? BYPASS_BIT) === BYPASS_BIT &&
       parameters.setting_bit31BypassDCache !== 'false',
+    classic: cpu.kind === 'altera_nios2' || cpu.kind === 'altera_nios2_qsys',
     exceptionAddress: setting(cpu, '', 'EXCEPTION_ADDR'),
     unsupported: (Object.keys(lacks) as (keyof typeof lacks)[]).filter((feature) => lacks[feature]),
   };

@@ -135,7 +135,7 @@ export function readSystemHeader(text: string, file: string): Design {
   const cpuMacros = { ...under('NIOS2'), ...under('ALT_CPU') };
   const cpu: Module = {
     name: String(cpuMacros.NAME ?? 'cpu'),
-    kind: 'cpu',
+    kind: String(cpuMacros.ARCHITECTURE ?? 'cpu'),
     line: 0,
     macros: cpuMacros,
     parameters: {},

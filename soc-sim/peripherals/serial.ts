@@ -6,7 +6,6 @@ import { Queue } from '../core/queue.js';
 import { layout, register, table, value } from '../core/registers.js';
 
 export abstract class Serial implements Device {
-  readonly latches = true;
   protected control = 0;
   protected readonly input = new Queue<number>();
 
@@ -14,6 +13,15 @@ export abstract class Serial implements Device {
     private readonly console: Console,
     protected readonly line: InterruptLine,
   ) {}
+
+  /** With nothing typed, a read takes nothing away. */
+  get latches(): boolean {
+    return this.hasInput;
+  }
+
+  get hasInput(): boolean {
+    return this.input.length > 0;
+  }
 
   abstract read(index: number): number;
   abstract write(index: number, value: number): void;

@@ -12,7 +12,7 @@ const TIMER_IRQ = 32;
 const spaced = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
 
 export const DECODERS: Decoders = {
-  bus({ write, address, bytes, value, block }, { system: { bus } }) {
+  bus({ write, address, bytes, value, block, source }, { system: { bus } }) {
     const region = bus.find(address);
     const place = region ? bus.describe(address).slice(region.name.length).replace(/^\./, '') : hex(address);
     if (block) return `${write ? 'write' : 'read'} ${place}, ${bytes} bytes`;
@@ -23,6 +23,7 @@ export const DECODERS: Decoders = {
       write ? '<-' : '->',
       hex(value, 2 * bytes),
       register && describeFields(register.fields, value),
+      source && `in ${source}`,
     );
   },
   mdio({ write, phy, register, value, answered }) {

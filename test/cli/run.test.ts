@@ -54,6 +54,11 @@ test('the same seed gives the same bytes, and another gives other times', () => 
   expect(capture('c.pcap', '8')).not.toEqual(first);
 });
 
+test.each(['my firmware.js', '<ü> 100%.js'])('an exception names the file %s as it is spelt', (name) => {
+  const firmware = scratch()(name, "export function main() {\n  throw new Error('boom');\n}\n");
+  expect(cli('run', firmware).stdout).toContain(`${name}:2`);
+});
+
 test('an exception names the TypeScript line, and the capture so far is whole', () => {
   const file = scratch();
   const firmware = file(

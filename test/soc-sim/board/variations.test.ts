@@ -28,7 +28,7 @@ const PROBES = {
   vlan: (mac) => M.openMac({ mac }).receive(M.tagged(1, 0x88b5, 46)).tags === 1,
   magicPacket: (mac) => !M.openMac({ mac, config: M.MAGIC_ENA | M.SLEEP }).receive(toUs()),
   halfDuplex(mac) {
-    const { stream, farEnd, board, wire } = M.openMac({ mac, link: '10-half' });
+    const { stream, farEnd, board, wire } = M.openMac({ mac: { ...mac, fixedLink: '10-full' }, link: '10-half' });
     farEnd.send(toUs(1500));
     board.run('100us');
     stream.send(toUs());

@@ -1,0 +1,71 @@
+// Runs a compiled Nios II program on the board's own CPU.
+import type { SimulatedBoard } from '../soc-sim/board/board.js';
+import { InputError } from '../soc-sim/core/text.js';
+import { CompiledCpu } from '../soc-sim/cpu/compiled-cpu.js';
+import { describeCrash, describePlace } from '../soc-sim/cpu/crash-report.js';
+import { ELF_LIMIT_MIB, Elf } from '../soc-sim/cpu/elf.js';
+import { Crash } from '../soc-sim/cpu/nios2.js';
+import { importBoard } from '../soc-sim/import/import-board.js';
+import type { Program } from './program.js';
+import { readInput } from './read-input.js';
+import { FirmwareError } from './stack.js';
+
+const UNSUPPORTED = {
+  mmu: 'an MMU',
+  mpu: 'an MPU',
+  r2: 'the R2 instruction set',
+  'vectored-interrupts': 'a vectored interrupt controller',
+};
+
+function download(elf: Elf, file: string, board: SimulatedBoard): void {
+  const { cpu } = board.soc.spec;
+  if (!cpu) throw new InputError(`This board has no CPU to run ${file} on.`);
+  if (cpu.unsupported.length) {
+    const features = cpu.unsupported.map((feature) => UNSUPPORTED[feature]).join(' and ');
+    throw new InputError(`This board's CPU has ${features}, with which compiled programs are not supported.`);
+  }
+  try {
+    for (const { address, bytes } of elf.segments) board.load(address, bytes);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      `Cannot load ${file}. ${error.message} Give the board that it was built for: its .sopcinfo or system.h.`,
+    );
+  }
+}
+
+export function loadElf(file: string): Program {
+  const elf = new Elf(readInput(file, ELF_LIMIT_MIB), file);
+  return {
+    inputs: [file],
+    compiled: true,
+    board() {
+      const system = elf.section('.sopcinfo')?.contents();
+      return system && importBoard(system, { name: `${file}(.sopcinfo)` });
+    },
+    download: (board) => download(elf, file, board),
+    start(board) {
+      const { soc } = board;
+      const cpu = new CompiledCpu(
+        soc,
+        elf.entry,
+        soc.spec.cpu?.exceptionAddress ?? elf.section('.exceptions')?.address,
+      );
+      const { core } = cpu.nios;
+      soc.context.diagnostics.site = () => {
+        const { pc } = core;
+        return () => describePlace(elf, pc);
+      };
+      soc.context.runningFunction = () => elf.symbolAt(core.pc >>> 0);
+      board.onReset = () => cpu.reset();
+      board.advance = (until, done) => {
+        try {
+          cpu.advance(until, done);
+        } catch (error) {
+          throw error instanceof Crash ? new FirmwareError(describeCrash(elf, error.fault)) : error;
+        }
+      };
+    },
+    stop() {},
+  };
+}

@@ -1,0 +1,62 @@
+import type { Soc } from '../board/soc.js';
+import { SECOND } from '../core/clock.js';
+import { LoopSkipper } from './loop-skipper.js';
+import { Crash, Nios2 } from './nios2.js';
+
+/** Cycles of plain running between tries to skip a loop. Each try that gains little doubles it. */
+const SHORTEST_WAIT = 64;
+const LONGEST_WAIT = 0x10000;
+/** A skip is worth its cost from this many cycles up. */
+const GOOD_SKIP = 2000;
+const LONGEST_SKIP = 2 ** 30;
+/** A fault's handler that has not come back by then never will: the HAL's spins when it has no callback. */
+const HANDLER_PATIENCE = SECOND;
+
+/** Keeps a Nios II and the rest of the board in step. Each event fires before the first instruction that is not earlier. */
+export class CompiledCpu {
+  readonly nios: Nios2;
+  /** Tests turn it off, to show that it changes nothing. */
+  skipsLoops = true;
+  private readonly skipper: LoopSkipper;
+  private wait = SHORTEST_WAIT;
+  private resetDue = true;
+
+  constructor(
+    private readonly soc: Soc,
+    private readonly entry: number,
+    exceptionAddress?: number,
+  ) {
+    const { context, system, spec, macros } = soc;
+    this.nios = new Nios2(context, system, { economy: spec.cpu?.core === 'economy', exceptionAddress, macros });
+    this.skipper = new LoopSkipper(this.nios, system);
+  }
+
+  /** It takes effect between instructions. */
+  reset(): void {
+    this.resetDue = true;
+  }
+
+  advance(until: number, done?: () => boolean): void {
+    const { nios } = this;
+    const { core } = nios;
+    const { clock, cycle } = this.soc.context;
+    const end = (): number => Math.ceil(Math.min(clock.next, until) / cycle);
+    for (let hasRun = false; core.cycles * cycle <= until; hasRun = !hasRun) {
+      nios.synchronise();
+      if (clock.now >= until || done?.()) return;
+      if (this.resetDue) nios.reset(this.entry);
+      this.resetDue = false;
+      if (nios.unresolved && clock.now - nios.unresolved.time > HANDLER_PATIENCE) throw new Crash(nios.unresolved);
+      if (hasRun) {
+        const skipped = this.skipsLoops ? this.skipper.skip(Math.min(end(), core.cycles + LONGEST_SKIP)) : 0;
+        this.wait = skipped >= GOOD_SKIP ? SHORTEST_WAIT : Math.min(2 * this.wait, LONGEST_WAIT);
+        continue;
+      }
+      const pause = core.cycles + this.wait;
+      // An access to a device can bring the next event forward.
+      do nios.run(Math.max(1, Math.min(pause, end()) - core.cycles));
+      while (core.cycles < Math.min(pause, end()) && !this.resetDue);
+    }
+    clock.runUntil(until);
+  }
+}

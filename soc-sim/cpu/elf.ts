@@ -1,0 +1,171 @@
+import { hex, InputError } from '../core/text.js';
+
+export const ELF_LIMIT_MIB = 256;
+
+// Byte offsets in the 32-bit forms of each record.
+const HEADER = {
+  class: 4,
+  data: 5,
+  type: 16,
+  machine: 18,
+  entry: 24,
+  phoff: 28,
+  shoff: 32,
+  flags: 36,
+  phnum: 44,
+  shnum: 48,
+  shstrndx: 50,
+  size: 52,
+};
+const SEGMENT = { type: 0, offset: 4, paddr: 12, filesz: 16, size: 32 };
+const SECTION = { name: 0, type: 4, flags: 8, addr: 12, offset: 16, bytes: 20, link: 24, size: 40 };
+const SYMBOL = { name: 0, value: 4, bytes: 8, info: 12, shndx: 14, size: 16 };
+
+const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+const ELFCLASS32 = 1;
+const ELFDATA2LSB = 1;
+const ET_EXEC = 2;
+const EM_ALTERA_NIOS2 = 113;
+const EF_NIOS2_ARCH_R2 = 1;
+const PT_LOAD = 1;
+const SHT_SYMTAB = 2;
+const SHF_EXECINSTR = 4;
+const STT_FUNC = 2;
+/** A label of hand-written assembly, such as `_start` in older start-up code: global, with no type. */
+const GLOBAL_LABEL = 0x10;
+const LONGEST_NAME = 256;
+const MACHINES: Record<number, string> = {
+  3: 'x86',
+  8: 'MIPS',
+  40: 'Arm',
+  62: 'x86-64',
+  183: 'Arm64',
+  189: 'MicroBlaze',
+  243: 'RISC-V (such as Nios V)',
+};
+
+export const hasElfMagic = (bytes: Uint8Array): boolean => MAGIC.every((byte, index) => bytes[index] === byte);
+
+interface FunctionSymbol {
+  name: string;
+  start: number;
+  end: number;
+}
+
+/** A Nios II executable. */
+export class Elf {
+  readonly entry: number;
+  /** At their load addresses, from which start-up code copies what lives elsewhere. */
+  readonly segments: { address: number; bytes: Uint8Array }[];
+  private readonly view: DataView;
+  /** Where each section's header is in the file. */
+  private readonly sections: number[];
+  private readonly functions: FunctionSymbol[];
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly file: string,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.checkHeader();
+    this.entry = this.word(HEADER.entry);
+    this.sections = this.records(this.word(HEADER.shoff), this.half(HEADER.shnum), SECTION.size, 'section table');
+    this.segments = this.records(this.word(HEADER.phoff), this.half(HEADER.phnum), SEGMENT.size, 'segment table')
+      .filter((at) => this.word(at + SEGMENT.type) === PT_LOAD && this.word(at + SEGMENT.filesz))
+      .map((at) => ({
+        address: this.word(at + SEGMENT.paddr),
+        bytes: this.slice(this.word(at + SEGMENT.offset), this.word(at + SEGMENT.filesz), 'code or data'),
+      }));
+    if (!this.segments.length) this.refuse('has nothing to load.');
+    if (this.entry % 4) this.refuse(`is damaged: its entry point, ${hex(this.entry)}, is misaligned.`);
+    this.functions = this.readFunctions().sort((a, b) => a.start - b.start);
+  }
+
+  section(name: string): { address: number; contents(): Uint8Array } | undefined {
+    const names = this.sections[this.half(HEADER.shstrndx)];
+    const at = names && this.sections.find((each) => this.text(names, this.word(each + SECTION.name)) === name);
+    return at ? { address: this.word(at + SECTION.addr), contents: () => this.contents(at) } : undefined;
+  }
+
+  /** `main+0x1c`, if a function is there. */
+  symbolAt(address: number): string | undefined {
+    let [low, high] = [0, this.functions.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.functions[middle].start <= address) low = middle + 1;
+      else high = middle;
+    }
+    const found = this.functions[low - 1];
+    return found && address < found.end ? `${found.name}+${hex(address - found.start, 1)}` : undefined;
+  }
+
+  private checkHeader(): void {
+    const { bytes } = this;
+    if (!hasElfMagic(bytes))
+      this.refuse(
+        bytes.length
+          ? 'is not an ELF file. Give the .elf itself, not a .hex, .flash or .bin made from it.'
+          : 'is empty.',
+      );
+    this.slice(0, HEADER.size, 'header');
+    const machine = this.view.getUint16(HEADER.machine, bytes[HEADER.data] === ELFDATA2LSB);
+    if (machine !== EM_ALTERA_NIOS2)
+      this.refuse(`is a program for ${MACHINES[machine] ?? `machine ${machine}`}, not for Nios II.`);
+    if (bytes[HEADER.class] !== ELFCLASS32 || bytes[HEADER.data] !== ELFDATA2LSB)
+      this.refuse('is not 32-bit and little-endian.');
+    if (this.half(HEADER.type) !== ET_EXEC) this.refuse('is an object file or a library, not a linked program.');
+    if (this.word(HEADER.flags) & EF_NIOS2_ARCH_R2)
+      this.refuse('is Nios II R2 code, which is not supported. Build it for R1.');
+  }
+
+  private readFunctions(): FunctionSymbol[] {
+    const table = this.sections.find((at) => this.word(at + SECTION.type) === SHT_SYMTAB);
+    const names = table && this.sections[this.word(table + SECTION.link)];
+    if (!table || !names) return [];
+    const count = Math.floor(this.word(table + SECTION.bytes) / SYMBOL.size);
+    return this.records(this.word(table + SECTION.offset), count, SYMBOL.size, 'symbol table').flatMap((at) => {
+      const info = this.bytes[at + SYMBOL.info];
+      const section = this.sections[this.half(at + SYMBOL.shndx)];
+      const isCode = section && this.word(section + SECTION.flags) & SHF_EXECINSTR;
+      if (!isCode || !((info & 15) === STT_FUNC || info === GLOBAL_LABEL)) return [];
+      const start = this.word(at + SYMBOL.value);
+      const size = this.word(at + SYMBOL.bytes);
+      const end = size ? start + size : this.word(section + SECTION.addr) + this.word(section + SECTION.bytes);
+      return [{ name: this.text(names, this.word(at + SYMBOL.name)), start, end }];
+    });
+  }
+
+  private records(offset: number, count: number, size: number, what: string): number[] {
+    this.slice(offset, count * size, what);
+    return Array.from({ length: count }, (_, index) => offset + index * size);
+  }
+
+  private contents(section: number): Uint8Array {
+    return this.slice(this.word(section + SECTION.offset), this.word(section + SECTION.bytes), 'sections');
+  }
+
+  private text(section: number, offset: number): string {
+    const bytes = this.contents(section).subarray(offset, offset + LONGEST_NAME);
+    return String.fromCharCode(...bytes).split('\0', 1)[0];
+  }
+
+  private slice(offset: number, length: number, what: string): Uint8Array {
+    if (offset + length > this.bytes.length)
+      this.refuse(
+        `is cut off or damaged: it has ${this.bytes.length} bytes, and needs ${offset + length} for its ${what}.`,
+      );
+    return this.bytes.subarray(offset, offset + length);
+  }
+
+  private word(at: number): number {
+    return this.view.getUint32(at, true);
+  }
+
+  private half(at: number): number {
+    return this.view.getUint16(at, true);
+  }
+
+  private refuse(why: string): never {
+    throw new InputError(`${this.file} ${why}`);
+  }
+}

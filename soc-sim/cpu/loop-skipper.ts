@@ -1,0 +1,119 @@
+// Skips idle loops and busy waits without changing what the program sees.
+//
+// It watches two turns of a loop. The first shows by how much each register and stored word moves in a turn: its
+// slope. The second carries those slopes through every instruction. If they come out as they went in, then n more
+// turns add n times each slope, for as long as no comparison changes its answer and nothing happens on the board.
+import type { Region } from '../core/bus.js';
+import type { SystemBus } from '../core/system-bus.js';
+import { ACCESSES, Control, decode, type Instruction, Op, Opx, Reg } from './instructions.js';
+import type { Nios2 } from './nios2.js';
+import { Slopes } from './slopes.js';
+
+const LONGEST_TURN = 150;
+/** A read that takes more cycles was held by its slave, as one through MDIO is. */
+const LONGEST_READ = 16;
+const ILLEGAL = -1;
+
+interface Turn {
+  /** Every PC, address and device value, in order. Two turns are alike if these are. */
+  path: number[];
+  cycles: number;
+  registers: Int32Array;
+  /** By how much each word that was stored to has moved. */
+  words: Map<number, number>;
+}
+
+const alike = (a: ArrayLike<number>, b: ArrayLike<number>): boolean =>
+  a.length === b.length && Array.prototype.every.call(a, (value, index) => value === b[index]);
+
+export class LoopSkipper {
+  constructor(
+    private readonly cpu: Nios2,
+    private readonly system: SystemBus,
+  ) {}
+
+  /** Runs the CPU a little, and skips if it can, all before cycle `end`. Returns the cycles that were skipped. */
+  skip(end: number): number {
+    const { core } = this.cpu;
+    const first = this.watch(end);
+    if (!first) return 0;
+    const slopes = new Slopes(first.registers, first.words);
+    const second = this.watch(end, slopes);
+    if (!second || !alike(first.path, second.path) || !slopes.isSteady(second.registers, second.words)) return 0;
+    // One real turn is left to run, so that memory behind the cache catches up before a DMA can look.
+    const turns = Math.min(slopes.turns, Math.floor((end - core.cycles) / second.cycles)) - 1;
+    if (turns <= 0) return 0;
+    for (const [index, slope] of second.registers.entries()) core.registers[index] += Math.imul(slope, turns);
+    for (const [address, slope] of second.words) if (slope) this.add(address, Math.imul(slope, turns));
+    core.cycles += turns * second.cycles;
+    return turns * second.cycles;
+  }
+
+  /** Runs one turn. Nothing comes back if it is no loop, or does something that must really happen. */
+  private watch(end: number, slopes?: Slopes): Turn | undefined {
+    const { cpu, system } = this;
+    const { core } = cpu;
+    const { pc, cycles } = core;
+    const registers = core.registers.slice();
+    const control = cpu.control.slice();
+    const path: number[] = [];
+    const stored = new Map<number, number>();
+    const readPastCache: number[] = [];
+    for (let count = 0; count < LONGEST_TURN && core.cycles < end; count++) {
+      const instruction = decode(core.fetch() ?? ILLEGAL);
+      const { op, a, b, imm16 } = instruction;
+      const access = ACCESSES[op];
+      const pointer = core.registers[a] + imm16;
+      const address = access || op === Op.flushd || op === Op.flushda ? system.physical(pointer) : 0;
+      const word = address - (address % 4);
+      const pastCache = access && system.cache && (access.io || pointer & system.bypass);
+      const region = access && system.bus.find(address);
+      if (!this.isPlain(instruction) || (slopes && !slopes.follow(instruction, core.registers, word))) break;
+      if (access && (!region || (access.store && (pastCache || !region.memory)))) break;
+      if (region?.device && system.cache && !pastCache) break;
+      if (access?.store && !stored.has(word)) stored.set(word, this.peek(word));
+      readPastCache.push(system.physical(core.pc), ...(pastCache ? [word] : []));
+      path.push(core.pc, address);
+      const started = core.cycles;
+      cpu.run(1);
+      if (cpu.unresolved) break;
+      if (region?.device) {
+        const settled =
+          !region.device.latches || region.device.peek?.((word - region.base) / 4) === core.registers[b] >>> 0;
+        if (!settled || core.cycles - started > LONGEST_READ) break;
+        path.push(core.registers[b]);
+      }
+      if (core.pc !== pc || core.registers[Reg.sp] !== registers[Reg.sp]) continue;
+      if (!alike(control, cpu.control) || readPastCache.some((at) => stored.has(at))) break;
+      return {
+        path,
+        cycles: core.cycles - cycles,
+        registers: core.registers.map((now, index) => now - registers[index]),
+        words: new Map([...stored].map(([at, old]) => [at, (this.peek(at) - old) | 0])),
+      };
+    }
+    return undefined;
+  }
+
+  /** It neither loses data nor has a part in an exception. */
+  private isPlain({ op, opx, imm5 }: Instruction): boolean {
+    const { cpu } = this;
+    if (cpu.interruptDue || (opx === Opx.rdctl && imm5 === Control.ipending && cpu.ipending)) return false;
+    return op !== Op.initd && op !== Op.initda && opx !== Opx.trap && opx !== Opx.eret && opx !== Opx.bret;
+  }
+
+  /** A word of memory as a plain load would find it. */
+  private peek(address: number): number {
+    const { bus, cache } = this.system;
+    const { memory, base } = bus.find(address) as Required<Region>;
+    return cache?.holds(address) ? cache.words[cache.wordIndex(address)] : memory.readWord(address - base);
+  }
+
+  private add(address: number, change: number): void {
+    const { bus, cache } = this.system;
+    const { memory, base } = bus.find(address) as Required<Region>;
+    const value = this.peek(address) + change;
+    if (cache?.holds(address)) cache.words[cache.wordIndex(address)] = value;
+    if (!cache?.holdsDirty(address)) memory.write(address - base, 4, value);
+  }
+}

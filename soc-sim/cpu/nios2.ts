@@ -1,0 +1,297 @@
+import type { Macros } from '../board/macros.js';
+import type { Context } from '../core/context.js';
+import type { SystemBus } from '../core/system-bus.js';
+import { hex } from '../core/text.js';
+import { Core } from './core.js';
+import { ACCESSES, type Access, Control, decode, type Instruction, Op, Opx, PIE, Reg } from './instructions.js';
+import { lowestBit, watchForStorm } from './storm.js';
+
+/** What the `exception` register reports. */
+const CAUSE = { interrupt: 2, trap: 3, unimplemented: 4, illegal: 5, dataAddress: 6, destination: 7, division: 8 };
+/** Cycles beyond an instruction's own. */
+const EXTRA = { bus: 3, miss: 12, divide: 34, exception: 4 };
+const JUMPS = [Opx.ret, Opx.jmp, Opx.callr];
+const BRANCHES = [Op.br, Op.beq, Op.bne, Op.bge, Op.blt, Op.bgeu, Op.bltu];
+const MOST_NEGATIVE = -(2 ** 31);
+
+/** The machine as it was when something went wrong. */
+export interface Fault {
+  cause: string;
+  pc: number;
+  registers: Int32Array;
+  control: Int32Array;
+  time: number;
+}
+
+/** The program cannot go on. */
+export class Crash extends Error {
+  constructor(readonly fault: Fault) {
+    super(fault.cause);
+  }
+}
+
+export interface Nios2Settings {
+  economy: boolean;
+  exceptionAddress?: number;
+  /** The board's system.h, which says what arithmetic and which checks the CPU was built with. */
+  macros: Macros;
+}
+
+/** A Nios II: its core, with control registers, exceptions, interrupts and the way to the bus. */
+export class Nios2 {
+  readonly core: Core;
+  readonly control = new Int32Array(32);
+  /** A fault that went to the program's handler, which has not yet returned. */
+  unresolved?: Fault;
+  /** The IRQ whose handler is running. */
+  private serving = -1;
+  private readonly noteEntry: (irq: number) => void;
+
+  constructor(
+    private readonly context: Context,
+    private readonly system: SystemBus,
+    private readonly settings: Nios2Settings,
+  ) {
+    this.core = new Core(system, settings.economy, !this.lacks('MULTIPLY'));
+    this.noteEntry = watchForStorm(context, system.interrupts);
+  }
+
+  reset(pc: number): void {
+    this.core.pc = pc | 0;
+    this.control.fill(0);
+    this.control[Control.cpuid] = Number(this.settings.macros.ALT_CPU_CPU_ID_VALUE ?? 0);
+    this.serving = -1;
+    this.unresolved = undefined;
+  }
+
+  get ipending(): number {
+    return this.system.interrupts.pending & this.control[Control.ienable];
+  }
+
+  get interruptDue(): boolean {
+    return (this.control[Control.status] & PIE) !== 0 && this.ipending !== 0;
+  }
+
+  /** Takes an interrupt that is due, or runs for `budget` cycles, or up to and including an access to the board. */
+  run(budget: number): void {
+    if (this.interruptDue) this.interrupt();
+    else if (!this.core.run(budget)) this.executeSlowly();
+  }
+
+  /** Brings the clock up to the CPU, firing what is due, and the CPU up to a clock that something else has moved. */
+  synchronise(): void {
+    const { clock, cycle } = this.context;
+    clock.runUntil(this.core.cycles * cycle);
+    if (clock.now > this.core.cycles * cycle) this.core.cycles = Math.ceil(clock.now / cycle);
+  }
+
+  private lacks(unit: 'MULTIPLY' | 'MULX' | 'DIVIDE'): boolean {
+    return this.settings.macros[`ALT_CPU_HARDWARE_${unit}_PRESENT`] === 0;
+  }
+
+  private checks(kind: 'ILLEGAL_INSTRUCTION' | 'ILLEGAL_MEMORY_ACCESS' | 'DIVISION_ERROR'): boolean {
+    return `ALT_CPU_HAS_${kind}_EXCEPTION` in this.settings.macros;
+  }
+
+  private executeSlowly(): void {
+    const { core } = this;
+    this.synchronise();
+    const word = core.fetch();
+    if (word === undefined) throw this.crash('it jumped to an address with no memory');
+    const instruction = decode(word);
+    const access = ACCESSES[instruction.op];
+    const next = access ? this.transfer(instruction, access) : this.execute(instruction, word);
+    // A slave may have held the CPU.
+    this.synchronise();
+    core.registers[Reg.zero] = 0;
+    core.pc = next ?? (core.pc + 4) | 0;
+    core.cycles += core.cost.instruction;
+  }
+
+  /** This and the methods below return the next PC, unless that is simply the next instruction. */
+  private execute(instruction: Instruction, word: number): number | undefined {
+    const { op, opx, a, c, imm5, imm16 } = instruction;
+    const { registers, pc } = this.core;
+    switch (opx) {
+      case Opx.rdctl:
+        registers[c] = this.readControl(imm5);
+        return undefined;
+      case Opx.wrctl:
+        this.writeControl(imm5, registers[a]);
+        return undefined;
+      case Opx.eret:
+        return this.resume(Control.estatus, registers[Reg.ea]);
+      case Opx.bret:
+        return this.resume(Control.bstatus, registers[Reg.ba]);
+      case Opx.trap:
+        return this.enterHandler(CAUSE.trap);
+      case Opx.break:
+        throw this.crash('it reached a break instruction, with no debugger to take it');
+      case Opx.mul:
+        return this.unimplemented('mul');
+      case Opx.mulxss:
+      case Opx.mulxsu:
+      case Opx.mulxuu:
+        return this.multiplyHigh(instruction);
+      case Opx.div:
+      case Opx.divu:
+        return this.divide(instruction);
+    }
+    switch (op) {
+      case Op.flushd:
+      case Op.flushda:
+      case Op.initd:
+      case Op.initda:
+        this.manageCache(op, this.system.physical(registers[a] + imm16));
+        return undefined;
+      case Op.muli:
+        return this.unimplemented('muli');
+      case Op.custom:
+        throw this.crash(`it uses custom instruction ${imm16 & 0xff}, and custom instructions are not supported`);
+    }
+    if (BRANCHES.includes(op)) return this.misalignedJump(pc + 4 + imm16);
+    if (opx !== undefined && JUMPS.includes(opx)) return this.misalignedJump(registers[a]);
+    return this.fault(CAUSE.illegal, `${hex(word)} is an illegal instruction`, this.checks('ILLEGAL_INSTRUCTION'));
+  }
+
+  private transfer({ a, b, imm16 }: Instruction, { width, store, signed, io }: Access): number | undefined {
+    const { core, system } = this;
+    const { bus, cache } = system;
+    const address = core.registers[a] + imm16;
+    const physical = system.physical(address);
+    if (physical % width && this.checks('ILLEGAL_MEMORY_ACCESS')) {
+      this.control[Control.badaddr] = address;
+      return this.fault(CAUSE.dataAddress, `a ${8 * width}-bit access at ${hex(address)} is misaligned`, true);
+    }
+    let value = core.registers[b];
+    let extra = EXTRA.bus;
+    if (cache && !io && !(address & system.bypass)) {
+      const { misses } = cache;
+      if (physical % width) bus.reportMisaligned(physical, width, store);
+      if (bus.find(physical)?.device) this.reportCachedRegister(physical);
+      if (store) cache.store(physical - (physical % width), width, value);
+      else value = cache.load(physical - (physical % width), width);
+      extra = (cache.misses - misses) * EXTRA.miss;
+    } else if (store) system.writeUncached(physical, width, width === 4 ? value : value & ((1 << (8 * width)) - 1));
+    else value = bus.read(physical, width);
+    const unused = 32 - 8 * width;
+    if (!store) core.registers[b] = signed ? (value << unused) >> unused : value;
+    core.cycles += extra;
+    return undefined;
+  }
+
+  private reportCachedRegister(address: number): void {
+    const { bus } = this.system;
+    this.context.diagnostics.report('cached-register', bus.find(address)?.name ?? 'bus', () => ({
+      message: `A plain load or store reached ${bus.describe(address)} through the data cache, so the device sees whole lines, late or never.`,
+      fix: 'Use IORD and IOWR, or an address with bit 31 set. A volatile pointer does not bypass the cache.',
+    }));
+  }
+
+  private manageCache(op: Op, address: number): void {
+    const { cache } = this.system;
+    const writeBack = op === Op.flushd || op === Op.flushda;
+    // Two of the four go by the address, and two take whatever is in its line.
+    if (op === Op.flushda || op === Op.initda) cache?.flush(address, 1, writeBack);
+    else cache?.evict((address >>> cache.lineBits) & cache.lastLine, writeBack);
+  }
+
+  private multiplyHigh({ opx, a, b, c }: Instruction): number | undefined {
+    if (this.lacks('MULX')) return this.unimplemented('mulx');
+    const { registers } = this.core;
+    const left = opx === Opx.mulxuu ? registers[a] >>> 0 : registers[a];
+    const right = opx === Opx.mulxss ? registers[b] : registers[b] >>> 0;
+    registers[c] = Number((BigInt(left) * BigInt(right)) >> 32n);
+    return undefined;
+  }
+
+  private divide({ opx, a, b, c }: Instruction): number | undefined {
+    if (this.lacks('DIVIDE')) return this.unimplemented('div');
+    const { registers } = this.core;
+    const [dividend, divisor] = [a, b].map((index) => (opx === Opx.div ? registers[index] : registers[index] >>> 0));
+    const impossible = divisor === 0 || (dividend === MOST_NEGATIVE && divisor === -1);
+    if (impossible && this.checks('DIVISION_ERROR'))
+      return this.fault(CAUSE.division, `it divided ${dividend} by ${divisor}`, true);
+    registers[c] = dividend / divisor;
+    this.core.cycles += EXTRA.divide;
+    return undefined;
+  }
+
+  private readControl(index: number): number {
+    if (index !== Control.ipending) return this.control[index];
+    // The HAL's dispatcher loops on this register without ever leaving the exception.
+    if (this.serving >= 0 && this.ipending) this.noteEntry(lowestBit(this.ipending));
+    return this.ipending;
+  }
+
+  private writeControl(index: number, value: number): void {
+    if (index === Control.ienable) this.control[index] = value;
+    else if (index <= Control.bstatus) this.control[index] = value & PIE;
+    if (index !== Control.status || !(value & PIE)) return;
+    this.unresolved = undefined;
+    if (this.serving >= 0) this.announce('leave');
+    this.serving = -1;
+  }
+
+  private resume(saved: Control, address: number): number {
+    if (address & 3) return this.misalignedJump(address);
+    this.unresolved = undefined;
+    this.writeControl(Control.status, this.control[saved]);
+    return address;
+  }
+
+  private interrupt(): void {
+    this.synchronise();
+    this.core.pc = this.enterHandler(CAUSE.interrupt);
+    this.serving = lowestBit(this.ipending);
+    this.announce('enter');
+    this.noteEntry(this.serving);
+  }
+
+  private announce(action: 'enter' | 'leave'): void {
+    this.context.emit.interrupt?.({ time: this.context.clock.now, device: 'cpu', irq: this.serving, action });
+  }
+
+  private enterHandler(cause: number): number {
+    const { core, control } = this;
+    const { exceptionAddress } = this.settings;
+    if (exceptionAddress === undefined)
+      throw this.crash('it took an exception, and the board has no cpu.exceptionAddress');
+    control[Control.estatus] = control[Control.status];
+    control[Control.status] = 0;
+    control[Control.exception] = cause << 2;
+    core.registers[Reg.ea] = core.pc + 4;
+    core.cycles += EXTRA.exception;
+    return exceptionAddress | 0;
+  }
+
+  private unimplemented(name: string): number {
+    return this.fault(CAUSE.unimplemented, `this CPU was built without the ${name} instruction`, true);
+  }
+
+  private misalignedJump(target: number): number {
+    this.control[Control.badaddr] = target;
+    return this.fault(
+      CAUSE.destination,
+      `it jumped to ${hex(target)}, which is misaligned`,
+      this.checks('ILLEGAL_MEMORY_ACCESS'),
+    );
+  }
+
+  /** A CPU that was built without the check does something undefined, so the run ends there. */
+  private fault(code: number, cause: string, checked: boolean): number {
+    if (!checked || this.settings.exceptionAddress === undefined) throw this.crash(cause);
+    this.unresolved ??= this.snapshot(cause);
+    return this.enterHandler(code);
+  }
+
+  /** A handler that gives up is not the cause: the fault that it was called for is. */
+  private crash(cause: string): Crash {
+    return new Crash(this.unresolved ?? this.snapshot(cause));
+  }
+
+  private snapshot(cause: string): Fault {
+    const { pc, registers } = this.core;
+    return { cause, pc, registers: registers.slice(), control: this.control.slice(), time: this.context.clock.now };
+  }
+}

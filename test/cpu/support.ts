@@ -1,0 +1,41 @@
+import { SimulatedBoard } from '../../soc-sim/board/board.js';
+import { describeBoard } from '../../soc-sim/board/presets.js';
+import { CompiledCpu } from '../../soc-sim/cpu/compiled-cpu.js';
+import { assemble } from './assembler.js';
+import { BASE } from './elf-writer.js';
+
+// On the default board.
+export const DATA = 0x0410_0000;
+export const JTAG_UART = 0x0803_0000;
+export const TIMER = 0x0803_0020;
+
+export const CORES = {
+  'fast, with a cache': {},
+  'fast, with a tiny cache': { dataCache: { size: 64, lineSize: 32 } },
+  standard: { core: 'standard', dataCache: null },
+  economy: { core: 'economy', dataCache: null },
+};
+
+/** A board with a program at its exception address, ready to start at `main`. */
+export function machine(source, { cpu: settings = {}, skips = true, ...rest } = {}) {
+  const board = new SimulatedBoard({ board: { ...describeBoard(), cpu: settings, ...rest }, link: 'down' });
+  const { bytes, labels } = assemble(source, BASE);
+  const cpu = new CompiledCpu(board.soc, labels.main, BASE);
+  cpu.skipsLoops = skips;
+  board.load(BASE, bytes);
+  board.advance = (until, done) => cpu.advance(until, done);
+  const memory = (address, length) => {
+    const copy = new Uint8Array(length);
+    board.soc.system.cache?.flush(address, length, true);
+    board.soc.system.bus.readBlock(address, copy, 0, length);
+    return Buffer.from(copy);
+  };
+  return { board, cpu, labels, memory, core: cpu.nios.core, r: cpu.nios.core.registers };
+}
+
+/** Runs `main` to its end. */
+export function execute(source, options = {}) {
+  const result = machine(`${source}\n.end: br .end`, options);
+  result.board.run('1ms');
+  return result;
+}
