@@ -15,7 +15,7 @@ import { count, median, medianRatio, rates, row, type Work } from './measure.js'
 const FCS_BYTES = 4;
 /** Different frames that are sent in turn, and the latest arrivals that are kept to be checked. */
 const VARIETY = 256;
-const BOARDS = 100;
+const BOARDS = 400;
 
 interface Load {
   size: number;

@@ -12,10 +12,19 @@ class Page {
   readonly claims = new Uint8Array(PAGE_BYTES >> GRANULE_BITS);
 }
 
+function filledPage(fill: number): Page {
+  const page = new Page();
+  if (fill) page.bytes.fill(fill);
+  return page;
+}
+
+/** What untouched memory reads as, by its fill. Never written, so every board shares them. */
+const BLANKS = new Map<number, Page>();
+
 /** Sparse little-endian memory: a page exists once it has been written. Offsets count from its start. */
 export class Memory {
   private readonly pages: (Page | undefined)[];
-  private readonly blank = new Page();
+  private readonly blank: Page;
 
   /** Erased flash reads as ones. */
   constructor(
@@ -23,7 +32,8 @@ export class Memory {
     private readonly fill = 0,
   ) {
     this.pages = new Array(Math.ceil(span / PAGE_BYTES)).fill(undefined);
-    this.blank.bytes.fill(fill);
+    this.blank = BLANKS.get(fill) ?? filledPage(fill);
+    BLANKS.set(fill, this.blank);
   }
 
   private page(offset: number): Page {
@@ -31,8 +41,7 @@ export class Memory {
   }
 
   private touch(offset: number): Page {
-    const page = new Page();
-    page.bytes.fill(this.fill);
+    const page = filledPage(this.fill);
     this.pages[offset >>> PAGE_BITS] = page;
     return page;
   }
@@ -40,6 +49,15 @@ export class Memory {
   /** The word that holds `offset`, signed. */
   readWord(offset: number): number {
     return (this.pages[offset >>> PAGE_BITS] ?? this.blank).words[(offset & IN_PAGE) >> 2];
+  }
+
+  readWords(offset: number, target: Int32Array): void {
+    const { words } = this.pages[offset >>> PAGE_BITS] ?? this.blank;
+    const first = (offset & IN_PAGE) >> 2;
+    const { length } = target;
+    if (first + length <= words.length)
+      for (let index = 0; index < length; index++) target[index] = words[first + index];
+    else for (let index = 0; index < length; index++) target[index] = this.readWord(offset + 4 * index);
   }
 
   write(offset: number, width: number, value: number): void {

@@ -289,7 +289,8 @@ export class Core {
     const region = this.system.bus.find(physical);
     if (!region?.memory) return false;
     const { words, start } = region.memory.wordsAround(physical - region.base);
-    this.code = words.subarray(0, (region.end - region.base - start) / 4);
+    const left = (region.end - region.base - start) / 4;
+    this.code = left < words.length ? words.subarray(0, left) : words;
     this.codeStart = (pc - (physical - region.base - start)) | 0;
     return this.isInPage();
   }

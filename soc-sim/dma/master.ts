@@ -48,8 +48,8 @@ export class Master {
   readWords(address: number, words: Int32Array, linked: boolean): void {
     const length = words.length * 4;
     const region = linked && !address ? this.find(address, length) : this.reach(address, length);
-    for (let index = 0; index < words.length; index++)
-      words[index] = region ? region.memory.readWord(address - region.base + index * 4) : 0;
+    if (region) region.memory.readWords(address - region.base, words);
+    else words.fill(0);
     if (!region && linked && !address) this.reportNullLink();
   }
 
