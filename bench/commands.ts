@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { median, medianRatio, rates, row, type Work } from './measure.js';
 
-const CLI = 'dist/cli/main.js';
+export const CLI = 'dist/cli/main.js';
 const milliseconds = (perSecond: number[]): string => `${(1000 / median(perSecond)).toFixed(0)} ms`;
 
 /** `execFileSync` throws if the command fails. */
