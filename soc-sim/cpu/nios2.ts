@@ -101,10 +101,10 @@ export class Nios2 {
     const instruction = decode(word);
     const access = ACCESSES[instruction.op];
     const next = access ? this.transfer(instruction, access) : this.execute(instruction, word);
-    // A slave may have held the CPU.
-    this.synchronise();
     core.registers[Reg.zero] = 0;
     core.pc = next ?? (core.pc + 4) | 0;
+    // A slave may have held the CPU.
+    this.synchronise();
     core.cycles += core.cost.instruction;
   }
 
