@@ -1,7 +1,7 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { outside, scratch } from '../cli/support.js';
+import { outside, PING, scratch } from '../cli/support.js';
 
 const FIRMWARE = `import { createTseDriver, SUCCESS } from 'tse-sim/driver';
 import type { Hal } from 'tse-sim/hal';
@@ -12,9 +12,9 @@ export function main(hal: Hal): void {
   const base: number = hal.system.TSE_MAC_BASE;
   hal.alt_printf('up %d at %x\\n', Number(tse.triple_speed_ethernet_init(tse.devices[0]) === SUCCESS), base);
   // @ts-expect-error The types are real, not any.
-  createSgdmaDriver(hal).alt_avalon_sgdma_open(0)?.nothing;
+  () => createSgdmaDriver(hal).alt_avalon_sgdma_open(0)?.nothing;
 }
-`.replace('createSgdmaDriver(hal).alt', '() => createSgdmaDriver(hal).alt');
+`;
 
 const LIBRARY = `import { createHal } from 'tse-sim/hal';
 import { createBoard, describeBoard } from 'tse-sim/soc-sim';
@@ -43,7 +43,7 @@ function tarball(repository) {
 test.each([
   ['the packed tarball', tarball],
   ['a git URL', (repository) => `git+file://${repository}`],
-])('%s installs in an empty folder and runs firmware written there, with types', (_, source) => {
+])('%s installs in an empty folder and serves a driver, a PHY profile and an engine, with types', (_, source) => {
   const from = source(copyOfRepository(scratch()('')));
   const file = scratch();
   const inProject = (command, ...args) => outside(command, args, { cwd: file('') });
@@ -54,5 +54,15 @@ test.each([
   expect(inProject('npx', 'tse-sim', 'run', 'firmware.ts', '--for', '4s')).toContain('up 1 at 8000000');
   expect(inProject('node', file('library.js', LIBRARY))).toBe('512 object\n');
   const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
-  expect(inProject(resolve('node_modules/.bin/tsc'), ...options, 'firmware.ts', 'library.ts')).toBe('');
+  const typeCheck = (name) => inProject(resolve('node_modules/.bin/tsc'), ...options, name);
+  expect(typeCheck('firmware.ts')).toBe('');
+
+  // Only the testkit needs Node's types, for memfs.
+  const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  inProject('npm', 'install', '-D', ...['vitest', '@types/node'].map((name) => `${name}@${devDependencies[name]}`));
+  expect(typeCheck('library.ts')).toBe('');
+  cpSync(file('node_modules/tse-sim/examples'), file('examples'), { recursive: true });
+  expect(inProject('npx', 'tse-sim', 'phy', 'check', 'examples/new-phy/profile.ts')).toMatch(/^OK/m);
+  expect(inProject('npx', 'vitest', 'run', '--reporter=tap-flat').match(/^ok /gm)).toHaveLength(2);
+  expect(inProject('npx', 'tse-sim', 'run', 'examples/echo.ts', ...PING, '--runtime', 'quickjs')).toMatch(/^OK/m);
 });
