@@ -1,5 +1,6 @@
 import { formatDiagnostic } from '../runner/findings.js';
 import { loadProgram } from '../runner/load.js';
+import { Interrupted } from '../runner/watchdog.js';
 import { portSettings } from '../soc-sim/board/settings.js';
 import { SECOND } from '../soc-sim/core/clock.js';
 import { formatDuration, plural } from '../soc-sim/core/text.js';
@@ -24,7 +25,6 @@ interface Outcome {
   /** By port. */
   sent: Map<string, Sent[]>;
   failures: string[];
-  interrupted: boolean;
 }
 
 interface FrameDifference {
@@ -70,7 +70,7 @@ function describeFrames({ port, number, offset, frames }: FrameDifference): stri
   ];
 }
 
-async function runBoth(files: string[], options: CompareOptions): Promise<Outcome[]> {
+async function runBoth(files: string[], options: CompareOptions, terminal: Terminal): Promise<Outcome[]> {
   const programs = [await loadProgram(files[0], options, true), await loadProgram(files[1], options, true)];
   const ownBoard = options.board === undefined ? (programs[0].board?.() ?? programs[1].board?.()) : undefined;
   const setups = [await setUp(programs[0], options, ownBoard), await setUp(programs[1], options, ownBoard)];
@@ -82,22 +82,22 @@ async function runBoth(files: string[], options: CompareOptions): Promise<Outcom
       if (direction === 'out') sent.get(device)?.push({ time, bytes: frame.withFcs() });
     });
     if (typed && program.compiled && board.keyboardPort) board.type(typed);
-    const { failures, interrupted } = runSession(program, board, { traffic, duration });
+    const onTick = (): void =>
+      terminal.progress(() => `${files[outcomes.length]}: ${formatDuration(board.time)} simulated`);
+    const { failures, interrupted } = runSession(program, board, { traffic, duration, onTick });
+    if (interrupted) throw new Interrupted();
     const errors = board.diagnostics.filter(({ severity }) => severity === 'error').map(formatDiagnostic);
     outcomes.push({
       settings: new Map(board.soc.ports.flatMap(portSettings)),
       sent,
       failures: [...errors, ...failures],
-      interrupted,
     });
-    if (interrupted) break;
   }
   return outcomes;
 }
 
 export async function compare(files: string[], options: CompareOptions, terminal: Terminal): Promise<number> {
-  const outcomes = await runBoth(files, options);
-  if (outcomes.some(({ interrupted }) => interrupted)) return EXIT.interrupted;
+  const outcomes = await runBoth(files, options, terminal);
   const [a, b] = outcomes;
   const settings = [...a.settings]
     .map(([name, value]) => ({ name, a: value, b: b.settings.get(name) }))

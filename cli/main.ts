@@ -5,7 +5,7 @@ import { Interrupted } from '../runner/watchdog.js';
 import { InputError } from '../soc-sim/core/text.js';
 import { createCommands } from './commands.js';
 import { EXIT } from './exit.js';
-import { ClosedPipe, Terminal } from './terminal.js';
+import { ClosedPipe, outputFailure, Terminal } from './terminal.js';
 
 const terminal = new Terminal();
 
@@ -19,12 +19,7 @@ function explain(error: unknown): { status: number; message: string } {
   throw error;
 }
 
-try {
-  await createCommands(terminal, (status) => {
-    process.exitCode = status;
-  }).parseAsync();
-  terminal.flush();
-} catch (error) {
+function fail(error: unknown): void {
   const { status, message } = explain(error);
   process.exitCode = status;
   if (status !== EXIT.ok && process.argv.includes('--json')) terminal.json({ ok: false, error: message });
@@ -35,4 +30,15 @@ try {
   }
   // Commander has already printed its own.
   if (!(error instanceof CommanderError)) terminal.complain(message);
+}
+
+try {
+  await createCommands(terminal, (status) => {
+    process.exitCode = status;
+  }).parseAsync();
+  terminal.flush();
+} catch (error) {
+  // Help goes through the stream, which reports a failure only later.
+  if (error instanceof CommanderError) process.stdout.once('error', (cause) => fail(outputFailure(cause)));
+  fail(error);
 }

@@ -1,7 +1,7 @@
 // Writes that are done when they return, since a run never lets the event loop turn.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { withFile } from '../soc-sim/recorders/file-system.js';
+import { fileFailure, withFile } from '../soc-sim/recorders/file-system.js';
 
 /** Whoever was reading standard output has gone. */
 export class ClosedPipe extends Error {}
@@ -27,6 +27,16 @@ function writeAll(fd: number, text: string): void {
   }
 }
 
+export const outputFailure = (error: NodeJS.ErrnoException): unknown =>
+  error.code === 'EPIPE' ? new ClosedPipe() : fileFailure('write', 'standard output', error);
+
+/** If standard error is closed or full, nobody can be told, and the exit status must still be the right one. */
+function writeError(text: string): void {
+  try {
+    writeAll(STDERR, text);
+  } catch {}
+}
+
 /** Firmware's text must not drive the terminal. */
 function plain(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
@@ -50,7 +60,7 @@ export class Terminal {
 
   complain(message: string): void {
     this.eraseProgress();
-    writeAll(STDERR, `tse-sim: ${plain(message)}\n`);
+    writeError(`tse-sim: ${plain(message)}\n`);
   }
 
   /** A line that the next one replaces. Only a run that has gone on for a while on a terminal shows it. */
@@ -58,7 +68,7 @@ export class Terminal {
     if (!this.hasScreen || performance.now() < this.nextProgress) return;
     this.nextProgress = performance.now() + REDRAW_MS;
     this.showsProgress = true;
-    writeAll(STDERR, ERASE_LINE + describe());
+    writeError(ERASE_LINE + describe());
   }
 
   flush(): void {
@@ -70,7 +80,7 @@ export class Terminal {
   }
 
   private eraseProgress(): void {
-    if (this.showsProgress) writeAll(STDERR, ERASE_LINE);
+    if (this.showsProgress) writeError(ERASE_LINE);
     this.showsProgress = false;
   }
 }

@@ -18,14 +18,18 @@ const CAUSES: Record<string, string> = {
   ESPIPE: 'it is a pipe, and must be a file',
 };
 
+/** The system's error as one that names the file. Any other stays as it is. */
+export function fileFailure(verb: 'read' | 'write', path: string, error: unknown): unknown {
+  const { code, message } = error as { code?: string; message: string };
+  return code ? new InputError(`Cannot ${verb} ${path}: ${CAUSES[code] ?? message}.`) : error;
+}
+
 /** Runs a file operation, and turns its failure into a message that names the file. */
 export function withFile<Result>(verb: 'read' | 'write', path: string, operation: () => Result): Result {
   try {
     return operation();
   } catch (error) {
-    const { code, message } = error as { code?: string; message: string };
-    if (!code) throw error;
-    throw new InputError(`Cannot ${verb} ${path}: ${CAUSES[code] ?? message}.`);
+    throw fileFailure(verb, path, error);
   }
 }
 
@@ -80,11 +84,15 @@ export class OutputFile {
   }
 
   private put(bytes: Uint8Array): void {
-    this.failed = true;
     withFile('write', this.path, () => {
-      for (let done = 0; done < bytes.length; ) done += this.fs.writeSync(this.fd, bytes, done, bytes.length - done);
+      try {
+        for (let done = 0; done < bytes.length; ) done += this.fs.writeSync(this.fd, bytes, done, bytes.length - done);
+      } catch (error) {
+        // Ctrl-C breaks in without passing through here, so the file still gets its ending.
+        this.failed = true;
+        throw error;
+      }
     });
-    this.failed = false;
   }
 }
 
