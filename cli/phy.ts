@@ -4,6 +4,7 @@ import { formatTable } from '../runner/table.js';
 import { hex, InputError } from '../soc-sim/core/text.js';
 import { CHIPS } from '../soc-sim/phy/chips/index.js';
 import { type PhyCheckOptions, runPhyCheck } from '../testkit/phy-check/check.js';
+import { DUMP_LIMIT_MIB } from '../testkit/phy-check/dump-reader.js';
 import { emitC, formatPhyCheck } from '../testkit/phy-check/format.js';
 import { identify } from '../testkit/phy-check/identity.js';
 import { EXIT } from './exit.js';
@@ -15,8 +16,6 @@ interface CheckOptions extends Pick<PhyCheckOptions, 'radix'> {
   emit?: 'c';
   json?: boolean;
 }
-
-const DUMP_LIMIT_MIB = 1;
 
 export async function checkProfile(file: string, options: CheckOptions, terminal: Terminal): Promise<number> {
   const dumps = options.dump?.map((name) => ({ name, contents: readInput(name, DUMP_LIMIT_MIB) }));

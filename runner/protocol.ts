@@ -24,7 +24,7 @@ const IS_VALID: Record<Argument, (text: string) => boolean> = {
   flag: (text) => /^[01]$/.test(text),
   length: (text) => /^\d{1,7}$/.test(text) && Number(text) <= LONGEST_BLOCK,
   time: (text) => /^-?\d{1,20}(\.\d+)?(e[+-]?\d{1,2})?$/.test(text),
-  bytes: (text) => text.length % 2 === 0 && !/[^\da-f]/i.test(text),
+  bytes: (text) => text.length % 2 === 0 && text.length <= 2 * LONGEST_BLOCK && !/[^\da-f]/i.test(text),
 };
 
 const CALLS: Record<string, Call> = {

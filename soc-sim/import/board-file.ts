@@ -14,7 +14,8 @@ export interface Located {
   lineOf(path: Path): number | undefined;
 }
 
-const STRINGS_COMMENTS_AND_BRACKETS = /"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[[\]{}]/g;
+const MOST_VALUES = 40_000;
+const STRINGS_COMMENTS_AND_PUNCTUATION = /"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[[\]{},]/g;
 
 function repeatedKey(node: Node): Node | undefined {
   const seen = new Set<string>();
@@ -30,10 +31,12 @@ function repeatedKey(node: Node): Node | undefined {
 /** JSON, with the comments and trailing commas that editors allow. */
 export function readBoardFile(text: string, file: string): Located {
   const lineAt = lineFinder(text);
-  let depth = 0;
-  for (const { 0: token, index } of text.matchAll(STRINGS_COMMENTS_AND_BRACKETS)) {
+  let [depth, values] = [0, 0];
+  for (const { 0: token, index } of text.matchAll(STRINGS_COMMENTS_AND_PUNCTUATION)) {
     if (token === '[' || token === '{') depth++;
     else if (token === ']' || token === '}') depth = Math.max(0, depth - 1);
+    if ('[{,'.includes(token) && ++values > MOST_VALUES)
+      throw new FileError(file, lineAt(index), `it has more than ${MOST_VALUES} values.`);
     if (depth > DEEPEST_NESTING)
       throw new FileError(file, lineAt(index), `brackets are nested more than ${DEEPEST_NESTING} deep.`);
   }

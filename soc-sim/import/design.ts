@@ -36,9 +36,15 @@ export interface Design {
   macros: Macros;
 }
 
+const LONGEST_CAUSE = 800;
+
+/** A cause may quote the file, whose words can be of any length. */
+const shortened = (cause: string): string =>
+  cause.length > LONGEST_CAUSE ? `${cause.slice(0, LONGEST_CAUSE / 4)}…${cause.slice(-LONGEST_CAUSE / 4)}` : cause;
+
 export class FileError extends InputError {
   constructor(file: string, line: number | undefined, cause: string) {
-    super(`${file}${line ? `:${line}` : ''}: ${cause}`);
+    super(`${file}${line ? `:${line}` : ''}: ${shortened(cause)}`);
   }
 }
 
@@ -49,7 +55,8 @@ export const isDma = ({ kind }: Module): boolean => kind === 'altera_avalon_sgdm
 
 /** Returns the line, from 1, of an offset in `text`. */
 export function lineFinder(text: string): (offset: number) => number {
-  const starts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+  const starts = [0];
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) starts.push(at + 1);
   return (offset) => {
     let [low, high] = [0, starts.length];
     while (high - low > 1) {

@@ -20,6 +20,13 @@ export interface ImportOptions {
 }
 
 export const BOARD_LIMIT_MIB = 32;
+/** Only a .sopcinfo is ever large, and the other two cost far more for each byte. */
+const TEXT_LIMIT_MIB = 2;
+
+const LATIN_1_NOTE =
+  'The file is not UTF-8 or UTF-16, so it was read as Latin-1. Text in another code page is garbled.';
+const LATIN_1_HINT =
+  'The encoding may be the cause: the file is not UTF-8 or UTF-16, so it was read as Latin-1. Save it as UTF-8.';
 
 function locate(design: Design, file: string, dma: DmaChoices): Located {
   const description = describeDesign(design, file, dma);
@@ -38,6 +45,12 @@ function locate(design: Design, file: string, dma: DmaChoices): Located {
 
 function read(text: string, file: string, dma: DmaChoices): Located {
   if (text.trimStart().startsWith('<')) return locate(readSopcinfo(text, file), file, dma);
+  if (text.length > TEXT_LIMIT_MIB * 2 ** 20)
+    throw new FileError(
+      file,
+      undefined,
+      `larger than the limit of ${TEXT_LIMIT_MIB} MiB for anything but a .sopcinfo.`,
+    );
   if (/^[ \t]*#[ \t]*(define|ifndef)\b/m.test(text)) return locate(readSystemHeader(text, file), file, dma);
   if (/(^|\*\/)[ \t]*\{/m.test(text)) {
     if (Object.keys(dma).length)
@@ -57,18 +70,8 @@ function checkModels({ macs }: BoardSpec): void {
   }
 }
 
-/** Reads a .sopcinfo, a system.h or a board file, told apart by content. */
-export function importBoard(
-  contents: string | Uint8Array,
-  { name = 'board', dma = {} }: ImportOptions = {},
-): BoardDescription {
-  if (contents.length > BOARD_LIMIT_MIB * 2 ** 20)
-    throw new FileError(name, undefined, `larger than the limit of ${BOARD_LIMIT_MIB} MiB.`);
-  const { description, lineOf } = read(
-    decodeText(typeof contents === 'string' ? new TextEncoder().encode(contents) : contents),
-    name,
-    dma,
-  );
+function importText(text: string, name: string, dma: DmaChoices): BoardSpec {
+  const { description, lineOf } = read(text, name, dma);
   try {
     const board = completeBoard(description);
     checkModels(board);
@@ -79,5 +82,26 @@ export function importBoard(
     };
   } catch (error) {
     throw error instanceof BoardError ? new FileError(name, lineOf(error.path) ?? 1, error.message) : error;
+  }
+}
+
+/** Reads a .sopcinfo, a system.h or a board file, told apart by content. */
+export function importBoard(
+  contents: string | Uint8Array,
+  { name = 'board', dma = {} }: ImportOptions = {},
+): BoardDescription {
+  if (contents.length > BOARD_LIMIT_MIB * 2 ** 20)
+    throw new FileError(name, undefined, `larger than the limit of ${BOARD_LIMIT_MIB} MiB.`);
+  let isLatin1 = false;
+  const text = decodeText(typeof contents === 'string' ? new TextEncoder().encode(contents) : contents, () => {
+    isLatin1 = true;
+  });
+  try {
+    const board = importText(text, name, dma);
+    return isLatin1 ? { ...board, notes: [...board.notes, LATIN_1_NOTE] } : board;
+  } catch (error) {
+    // In CP932, Big5 and GBK, the second byte of a character can be a backslash, which breaks the syntax.
+    if (isLatin1 && error instanceof InputError) error.message += ` ${LATIN_1_HINT}`;
+    throw error;
   }
 }

@@ -11,12 +11,14 @@ import {
   type Slave,
 } from './design.js';
 
+const MOST_ELEMENTS = 1_000_000;
 const MACRO = 'embeddedsw.CMacro.';
 const DATA_MASTERS = /^(m|mm)_(read|write)$/;
 const DESCRIPTOR_MASTERS = /^descriptor_read/;
 const CPU_DATA_MASTERS = /^(data_master|tightly_coupled_data_master)/;
-/** Comments and CDATA are matched whole, so that what they hold is not taken for tags. */
-const MARKUP = /<!--[\s\S]*?(?:-->|$)|<!\[CDATA\[[\s\S]*?(?:]]>|$)|<!ENTITY|<[^!?<](?:[^<>"']+|"[^<"]*"|'[^<']*')*>?/g;
+/** Comments and CDATA are matched whole, so that what they hold is not taken for tags. The bound spares the stack. */
+const MARKUP =
+  /<!--[\s\S]*?(?:-->|$)|<!\[CDATA\[[\s\S]*?(?:]]>|$)|<!ENTITY|<[^!?<](?:[^<>"']+|"[^<"]*"|'[^<']*'){0,9999}>?/g;
 
 const children = (element: XmlElement, name: string): XmlElement[] =>
   element.children.filter((child): child is XmlElement => child instanceof XmlElement && child.name === name);
@@ -34,7 +36,7 @@ const blocksOf = (master: XmlElement): XmlElement[] =>
   children(master, 'memoryBlock').filter((block) => textOf(block, 'isBridge') !== 'true');
 
 function parse(text: string, file: string, lineAt: (offset: number) => number): XmlElement {
-  let depth = 0;
+  let [depth, elements] = [0, 0];
   for (const { 0: tag, index } of text.matchAll(MARKUP)) {
     if (tag === '<!ENTITY')
       throw new FileError(
@@ -44,6 +46,8 @@ function parse(text: string, file: string, lineAt: (offset: number) => number): 
       );
     if (tag[1] === '/') depth = Math.max(0, depth - 1);
     else if (tag[1] !== '!' && !tag.endsWith('/>')) depth++;
+    if (tag[1] !== '/' && ++elements > MOST_ELEMENTS)
+      throw new FileError(file, lineAt(index), `it has more than ${MOST_ELEMENTS} elements.`);
     if (depth > DEEPEST_NESTING)
       throw new FileError(file, lineAt(index), `elements are nested more than ${DEEPEST_NESTING} deep.`);
   }

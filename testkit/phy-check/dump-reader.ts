@@ -13,6 +13,8 @@ interface Entry {
   values: string[];
 }
 
+export const DUMP_LIMIT_MIB = 1;
+
 const REGISTERS = 32;
 const LONGEST_LINE = 1000;
 /** Stands for a register that was not read. */
@@ -137,6 +139,8 @@ class Reader {
 
 /** The 32 registers, with gaps where the dump has none. `name` is for messages. */
 export function readDump(contents: string | Uint8Array, name: string, radix?: Radix): Registers {
+  if (contents.length > DUMP_LIMIT_MIB * 2 ** 20)
+    throw new InputError(`${name} is larger than the limit of ${DUMP_LIMIT_MIB} MiB.`);
   const text = decodeText(typeof contents === 'string' ? new TextEncoder().encode(contents) : contents);
   const reader = new Reader(name);
   for (const [index, line] of text.split('\n').entries()) {

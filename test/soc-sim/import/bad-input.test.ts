@@ -15,6 +15,14 @@ describe.each([
     expect(load(save(text, comment))).toEqual(load(text));
   });
 
+  test('in Latin-1 gives the same board, and a note that says how it was read', () => {
+    const board = load(text);
+    expect(load(Buffer.from(text.replace('\n', `\n${comment('café, 5 µs')}\n`), 'latin1'))).toEqual({
+      ...board,
+      notes: [...board.notes, expect.stringContaining('read as Latin-1')],
+    });
+  });
+
   test('is refused with a line, wherever it is cut off', () => {
     for (let length = 0; length < text.length - 2; length += 13) {
       expect(() => load(text.slice(0, length))).toThrow(/^input:\d+: /);
@@ -73,4 +81,11 @@ test.each([
 ])('%s is refused with its place and cause', (_, contents, message) => {
   expect(() => load(contents)).toThrow(new RegExp(`^input:${new RegExp(message).source}`));
   expect(() => load(contents)).toThrow(InputError);
+});
+
+test('an error names the encoding only if the file was read as Latin-1', () => {
+  // In CP932 this is one character, whose second byte is a backslash.
+  const text = edited('"frozen"', '"\x95\x5c"');
+  expect(() => load(Buffer.from(text, 'latin1'))).toThrow(/^input:3: not valid JSON.*encoding.*Save it as UTF-8/);
+  expect(() => load(text)).toThrow(/^input:3: not valid JSON(?!.*encoding)/);
 });

@@ -114,7 +114,6 @@ export const RESAVED = {
   'UTF-16': (text) => utf16(`\ufeff${text}`),
   'big-endian UTF-16': (text) => utf16(`\ufeff${text}`).swap16(),
   'UTF-16 and no BOM': utf16,
-  'Latin-1': (text, comment) => Buffer.from(text.replace('\n', `\n${comment('café, 5 µs')}\n`), 'latin1'),
   CRLF: (text) => text.replaceAll('\n', '\r\n'),
   tabs: (text) => text.replace(/^ +|(?<=#define) /gm, '\t'),
   'blank lines': (text) => `\n\n${text.replaceAll('\n', ' \n\n')}`,
