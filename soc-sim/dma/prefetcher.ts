@@ -14,6 +14,8 @@ export class PrefetchingMsgdma extends Msgdma {
   private readonly values = new Int32Array(PREFETCHER_REGISTERS.length);
   private readonly words: Int32Array;
   private fetchAddress = 0;
+  /** When the latest descriptor is in hand. They are read one after another, however fast they finish. */
+  private fetchedAt = 0;
   private readonly polling: Timer;
 
   constructor(context: Context, soc: SystemBus, spec: EngineSpec, streams: Streams) {
@@ -49,9 +51,8 @@ export class PrefetchingMsgdma extends Msgdma {
 
   protected override dispatch(): void {
     // Fetching comes first, so that a receive starts knowing all the room behind it. Its start frees one more place.
-    let fetched = 0;
     do {
-      while (this.canFetch) this.fetch(++fetched * FETCH_CYCLES);
+      while (this.canFetch) this.fetch();
       super.dispatch();
     } while (this.canFetch);
   }
@@ -74,6 +75,7 @@ export class PrefetchingMsgdma extends Msgdma {
       if (value & PREFETCH_STATUS.IRQ) this.setIrq(false);
     } else if (index === PREFETCHER.control && value & PREFETCH.RESET) {
       this.values.fill(0);
+      this.fetchedAt = 0;
       this.polling.cancel();
     } else if (PREFETCHER_REGISTERS[index]) {
       // Writing 0 to RUN has no effect.
@@ -86,11 +88,13 @@ export class PrefetchingMsgdma extends Msgdma {
     }
   }
 
-  private fetch(delayCycles: number): void {
+  private fetch(): void {
     const { words, fetchAddress, values } = this;
     if (this.mode & PREFETCH.POLL) values[PREFETCHER.pointer] = fetchAddress;
     if (this.readDescriptor(fetchAddress, words, DESCRIPTOR.OWNED_BY_HW, (this.mode & PREFETCH.POLL) !== 0)) {
-      this.push(words, fetchAddress, delayCycles);
+      const { clock, cycle } = this.context;
+      this.fetchedAt = Math.max(this.fetchedAt, clock.now) + FETCH_CYCLES * cycle;
+      this.push(words, fetchAddress, (this.fetchedAt - clock.now) / cycle);
       this.fetchAddress = this.descriptors.decode(words[WORD.next]);
       return;
     }
