@@ -34,18 +34,21 @@ function pauseLevel(depth: number, frame: number): number {
 }
 
 export function setUpFifos({ row, pmac: { hal, base } }: Port, maxFrameLength: number, flowControl?: boolean): void {
+  // Store and forward wherever the longest frame fits. Where it does not, that mode locks the MAC up.
+  const longest = maxFrameLength + VLAN_TAGS + C.ETHHDR_BIAS;
   if (row.use_shared_fifo) {
     const depth = row.tse_shared_fifo_rx_depth;
+    const txDepth = row.tse_shared_fifo_tx_depth;
     // One level serves every port, so it cannot follow what each has negotiated.
     const almostFull = flowControl ? pauseLevel(depth, maxFrameLength) : depth - SHARED_HEADROOM;
-    hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_SECTION_FULL, depth);
+    hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_SECTION_FULL, depth < longest ? SECTION : depth);
     hal.IOWR_32DIRECT(row.tse_shared_fifo_rx_ctrl_base, SHARED_ALMOST_FULL, almostFull);
+    if (txDepth < longest)
+      hal.IOWR_32DIRECT(row.tse_shared_fifo_tx_ctrl_base, SHARED_SECTION_FULL, txDepth - 2 * SECTION);
   }
   if (!hasThresholds(row)) return;
-  // Store and forward wherever the longest frame fits. Where it does not, that mode locks the MAC up.
-  // It must fit under the section-empty level too, or each long frame would set off a pause frame.
-  const fits = (depth: number): boolean =>
-    (depth - SECTION) * wordBytes(row) >= maxFrameLength + VLAN_TAGS + C.ETHHDR_BIAS;
+  // The frame must fit under the section-empty level too, or each long frame would set off a pause frame.
+  const fits = (depth: number): boolean => (depth - SECTION) * wordBytes(row) >= longest;
   hal.IOWR(base, R.ALTERA_TSEMAC_RX_ALMOST_EMPTY_REG, ALMOST);
   hal.IOWR(base, R.ALTERA_TSEMAC_RX_ALMOST_FULL_REG, ALMOST);
   hal.IOWR(base, R.ALTERA_TSEMAC_TX_ALMOST_EMPTY_REG, ALMOST);

@@ -3,7 +3,7 @@ import * as C from './constants.js';
 import { setPause } from './fifo-setup.js';
 import { hasLinkSource, pauseAgreed, readLink } from './link.js';
 import { megabits, NO_LINK, runningSpeed } from './link-status.js';
-import { readConfig, reconfigure, SPEED_BITS, speedBits } from './mac.js';
+import { changeConfig, ENABLES, readConfig, reconfigure, SPEED_BITS, speedBits } from './mac.js';
 import type { DriverState, Port } from './ports.js';
 import * as R from './registers.js';
 import { type MacStatistics, readStatistics } from './statistics.js';
@@ -26,6 +26,7 @@ export interface LinkMonitor {
 }
 
 const POLLS_PER_SECOND = 10;
+const PREAMBLE_AND_TAGS = 16;
 const MODE_CONFIG = SPEED_BITS | R.ALTERA_TSEMAC_CMD_HD_ENA_MSK;
 
 /** The command_config bits for a link status word. */
@@ -52,14 +53,19 @@ export function createLinkMonitor(state: DriverState, port: Port, net: NET, maxF
     net.n_mib.ifLastChange = hal.alt_nticks();
   }
 
+  /** A reset lets the frames on the wire end and then clears their counts, so they must end before it. */
   function carry(): void {
+    // With a PCS, command_config does not tell the speed.
+    const speed = port.row.tse_pcs_ena ? R.ALTERA_TSEMAC_CMD_ENA_10_MSK : readConfig(port.pmac) & SPEED_BITS;
+    const bitsPerMicrosecond = speed & R.ALTERA_TSEMAC_CMD_ETH_SPEED_MSK ? 1000 : speed ? 10 : 100;
+    changeConfig(port.pmac, ENABLES, 0);
+    hal.usleep(Math.ceil((8 * (maxFrameLength + PREAMBLE_AND_TAGS)) / bitsPerMicrosecond));
     carried = monitor.statistics();
   }
 
   function follow(status: number): void {
     if (status && (readConfig(port.pmac) & MODE_CONFIG) !== modeConfig(port, status)) {
-      carry();
-      reconfigure(port.pmac, MODE_CONFIG, modeConfig(port, status));
+      reconfigure(port.pmac, MODE_CONFIG, modeConfig(port, status), carry);
     }
     if (status && state.options.flowControl) {
       setPause(port, (status & C.ALT_TSE_LINK_FULL_DUPLEX) !== 0 && pauseAgreed(port), maxFrameLength);

@@ -35,8 +35,8 @@ export function createMacCalls(state: DriverState, refresh: (port: Port) => bool
 
   function change(pmac: Mac, clear: number, set: number): number {
     const mac = toMac(pmac);
-    for (const port of state.ports) if (port.pmac.base === state.hal.alt_remap_cached(mac.base)) port.beforeReset?.();
-    return reconfigure(mac, clear, set);
+    const port = state.ports.filter((each) => each.pmac.base === state.hal.alt_remap_cached(mac.base))[0];
+    return reconfigure(mac, clear, set, port?.beforeReset);
   }
 
   /** These calls read the PHYs' link latches, so the interfaces have to look for themselves afterwards. */

@@ -35,9 +35,10 @@ export function resetMac({ hal, base }: np_tse_mac, config: number): boolean {
 }
 
 /** Changes command_config across a software reset, as UG-01008 4.1.11 advises for speed and duplex. */
-export function reconfigure(pmac: np_tse_mac, clear: number, set: number): number {
+export function reconfigure(pmac: np_tse_mac, clear: number, set: number, beforeReset?: () => void): number {
   const context = pmac.hal.alt_irq_disable_all();
   const before = readConfig(pmac) & ~SW_RESET;
+  beforeReset?.();
   const done = resetMac(pmac, before);
   pmac.hal.IOWR(pmac.base, CONFIG, (before & ~clear) | set);
   pmac.hal.alt_irq_enable_all(context);

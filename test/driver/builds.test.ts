@@ -86,3 +86,24 @@ describe.each(DMA_BOARDS)('on the %s board', (name) => {
     expect([port.link, ...carries(rig)]).toEqual(['100-full', true, true]);
   });
 });
+
+test.each([2100, 9596])('a frame of %i bytes goes both ways through shared FIFOs that cannot hold it', (length) => {
+  const rig = openBoard({ board: 'four-port' }, { maxFrameLength: 9600 });
+  expect([carries(rig, length), codes(rig.board)]).toEqual([BOTH_WAYS, []]);
+});
+
+test.each([
+  ['default', '1000-full', 1000],
+  ['default', '100-full', 100],
+  ['default', '10-full', 10],
+  ['sgmii', '10-full', 10],
+])('on the %s board at %s the statistics keep the frames on the wire at a reset', (name, link, megabits) => {
+  const { board, port, tse, eth, hal } = openBoard({ board: name, link });
+  eth.send(frame({ length: 1514 }));
+  port.farEnd.send(frame({ length: 1514 }));
+  hal.usleep(4000 / megabits);
+  tse.alt_tse_mac_set_duplex(hal.system.TSE_MAC_BASE, 1);
+  board.run('5ms');
+  expect(eth.statistics()).toMatchObject({ aFramesTransmittedOK: 1, aFramesReceivedOK: 1 });
+  expect([port.farEnd.received.length, drain(eth).length]).toEqual([1, 1]);
+});

@@ -144,7 +144,7 @@ test('15: the MAC is enabled last, a mode change resets it, and a stuck reset is
   expect(configs().filter(({ value }) => value & 3)).toEqual([writes.at(-1)]);
   writes.length = 0;
   tse.tse_mac_setGMIImode(MAC);
-  expect(configs().map(({ value }) => value & 0x0200_2008)).toEqual([0x0200_2000, 0x8]);
+  expect(configs().map(({ value }) => value & 0x0200_2008)).toEqual([0x0200_0000, 0x0200_2000, 0x8]);
   readPhy(hal, 0);
   hal.IOWR(MAC, S.MDIO1, 0x1940); // A PHY that is powered down gives the MAC no clock.
   expect(tse.tse_mac_SwReset(MAC)).toBe(-35);
