@@ -87,6 +87,13 @@ describe('exceptions', () => {
   );
 });
 
+it.each([
+  ['cmpltui', 0],
+  ['cmpgeui', 1],
+])('%s of 0x10000 with a zero-extended 0x8000 gives %i', (name, result) => {
+  expect(execute(`main: movia r2, 0x10000; movi r3, 9; ${name} r3, r2, 0x8000`).r[3]).toBe(result);
+});
+
 describe('the data cache', () => {
   const STORE = `main: movia gp, ${DATA}; movi r2, 7; stw r2, 0(gp)`;
 
@@ -184,6 +191,22 @@ describe('peripherals', () => {
       ),
     );
     expect([...r.slice(3, 6)]).toEqual([4996, 2, 1]);
+  });
+
+  it('STOP holds the count of the timer, and START goes on from there', () => {
+    const control = (bits) => `movi r2, ${bits}; stwio r2, 4(gp)`;
+    const snapshot = (to) => `stwio zero, 16(gp); ldwio ${to}, 16(gp)`;
+    const wait = (label) => `movi r2, 1000; ${label}: addi r2, r2, -1; bne r2, zero, ${label}`;
+    const { r } = run(
+      on(
+        'altera_avalon_timer',
+        {},
+        `movi r2, 5000; stwio r2, 8(gp); stwio zero, 12(gp); ${control(4)}; ${wait('.a')}; ${control(8)}
+        ${snapshot('r3')}; ${wait('.b')}; ${snapshot('r4')}; ldwio r5, 0(gp); ${control(4)}; ${snapshot('r6')}`,
+      ),
+    );
+    // A wait is 3000 cycles, and the accesses around it add a few.
+    expect([r[3], r[4], r[5], r[6]]).toEqual([expect.closeTo(2000, -2), r[3], 0, expect.closeTo(2000, -2)]);
   });
 
   it('the system ID reads as it was built', () => {

@@ -1,3 +1,4 @@
+import { describeBoard } from 'tse-sim/soc-sim';
 import { describe, expect, test, vi } from 'vitest';
 import { codes, FAR_END, frame, openBoard } from '../support.js';
 import { BOTH_WAYS, carries, DMA_BOARDS, drain, newDriver, OWN, padded } from './support.js';
@@ -76,6 +77,13 @@ test('the pool has 30 big and 30 little buffers, and none over 1536 bytes', () =
   expect([count(1537), count(129), count(128)]).toEqual([0, 30, 30]);
 });
 
+test.each(['msgdma', 'msgdma-prefetcher'])('after the %s has split a frame, a close frees each buffer once', (dma) => {
+  const rig = openBoard({ board: describeBoard({ dma, engine: { maxBytes: 256 } }) });
+  expect(carries(rig, 1000)).toEqual(BOTH_WAYS);
+  rig.eth.close();
+  expect(Array.from({ length: 99 }, () => rig.tse.pk_alloc(1536)).filter(Boolean)).toHaveLength(30);
+});
+
 test('a packet freed twice is refused even with no interface open', () => {
   const { tse } = newDriver();
   const packet = tse.pk_alloc(100);
@@ -131,6 +139,17 @@ test('statistics outlast a change of speed, and tse_mac_stats prints them', () =
   expect(rig.eth.statistics()).toMatchObject({ aFramesTransmittedOK: 2, ifInUcastPkts: 2, etherStatsOctets: 128 });
   expect(rig.tse.tse_mac_stats(null, 0)).toBe(0);
   expect(rig.board.console).toContain('aFramesReceivedOK: 2');
+});
+
+test('statistics start again at each open, even after a change of speed', () => {
+  const rig = openBoard();
+  carries(rig);
+  rig.port.farEnd.setMode('100-full');
+  rig.board.run('3s');
+  rig.eth.close();
+  const eth = rig.tse.open();
+  carries({ ...rig, eth });
+  expect(eth.statistics()).toMatchObject({ aFramesTransmittedOK: 1, aFramesReceivedOK: 1, etherStatsOctets: 64 });
 });
 
 test('the link callback hears each change once', () => {

@@ -112,6 +112,16 @@ describe('the data cache', () => {
     expect([hal.IORD(RAM, 1), codes(board)]).toEqual([0, ['cache-stale-write']]);
   });
 
+  test('finds no fault when the CPU overwrites stale bytes before it reads or flushes them', () => {
+    const { hal, board } = bareBoard();
+    hal.readBytes(RAM, 1);
+    hal.IOWR_8DIRECT(RAM, 5, 7);
+    hal.writeBytes(RAM + 5, Uint8Array.of(9));
+    expect(hal.readBytes(RAM + 5, 1)[0]).toBe(9);
+    hal.alt_dcache_flush(RAM, 32);
+    expect([hal.IORD_8DIRECT(RAM, 5), codes(board)]).toEqual([9, []]);
+  });
+
   test('is not there on a CPU with none', () => {
     const { hal } = bareBoard({ board: { ...describeBoard(), cpu: { dataCache: null } } });
     hal.writeBytes(RAM, Uint8Array.of(7));

@@ -230,6 +230,17 @@ describe.each([
       ]);
     });
 
+    test('starts at once after a reset, however long it had left to wait for its next poll', () => {
+      const { hal, offer, start, arrive, result } = prefetcher();
+      hal.IOWR(PREFETCHER, 3, 0xffff);
+      start(2);
+      hal.IOWR(PREFETCHER, 0, 4);
+      offer(0, A);
+      start(0);
+      arrive(frame());
+      expect(result(0)).toEqual([60, 0, 0x5000]);
+    });
+
     test('has an IRQ of its own, which outlives its reset', () => {
       const { hal, offer, start, arrive, words, irq } = prefetcher();
       offer(0, A);

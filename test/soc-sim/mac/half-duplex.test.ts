@@ -78,6 +78,17 @@ test('after 16 retransmissions the frame is given up, with EXCESS_COL', () => {
   expect(farEnd.received).toEqual([frame({ mark: 1 })]);
 });
 
+test('the limit of 16 retransmissions is for each frame, so 20 frames that collide once all get through', () => {
+  const { board, farEnd, transmit, read } = openMac({ link: '100-full', config: HD_ENA });
+  const frames = Array.from({ length: 20 }, (_, mark) => frame({ mark }));
+  const attempts = frames.map((each) => {
+    farEnd.send(frame(), { at: board.time + LATENCY + 2 * BYTE });
+    return transmit(each).length;
+  });
+  expect([attempts, read(0x02) & EXCESS_COL]).toEqual([Array(20).fill(2), 0]);
+  expect(farEnd.received).toEqual(frames);
+});
+
 test('a hard reset ends a back-off', () => {
   const mac = jammedLine();
   mac.board.runUntil(() => mac.wire.length === 12);

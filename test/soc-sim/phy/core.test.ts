@@ -232,3 +232,23 @@ test('an empty address reads all ones', () => {
   hal.IOWR(MAC, 0x10, 2);
   expect(read(2)).toBe(0xffff);
 });
+
+test.each([
+  ['01 never steps the address', 0x4002, 5, 5],
+  ['10 steps it after reads and writes', 0x8002, 6, 7],
+  ['11 steps it after writes only', 0xc002, 6, 6],
+])('MMD function %s', (_, control, afterWrite, afterRead) => {
+  const { read, write } = phyBoard('ksz9031');
+  const addressAfter = (access) => {
+    write(13, control);
+    access();
+    write(13, 2);
+    return read(14);
+  };
+  write(13, 2);
+  write(14, 5);
+  expect([addressAfter(() => write(14, 0x1234)), addressAfter(() => read(14))]).toEqual([afterWrite, afterRead]);
+  write(14, 5);
+  write(13, 0x4002);
+  expect(read(14)).toBe(0x1234);
+});
