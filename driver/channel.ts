@@ -113,6 +113,7 @@ export function createChannel(
     txPad = shiftPad(R.ALTERA_TSEMAC_TX_CMD_STAT_REG, R.ALTERA_TSEMAC_TX_CMD_STAT_TXSHIFT16_MSK);
     const rxPad = shiftPad(R.ALTERA_TSEMAC_RX_CMD_STAT_REG, R.ALTERA_TSEMAC_RX_CMD_STAT_RXSHIFT16_MSK);
     path.start(descriptors, createReceiver(stack, net, held, rxPad));
+    port.afterReset = path.flushed;
     mib.ifAdminStatus = C.ALTERA_TSE_ADMIN_STATUS_UP;
     changeConfig(pmac, 0, ENABLES);
     monitor.start(status & C.ALT_TSE_E_AN_NOT_COMPLETE ? NO_LINK : status);
@@ -124,6 +125,7 @@ export function createChannel(
     for (const packet of held.splice(0)) pool.free(packet);
     for (const block of blocks.splice(0)) hal.alt_uncached_free(block);
     pool.reserve(-path.slots);
+    port.afterReset = undefined;
     dma = null;
   }
 

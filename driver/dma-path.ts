@@ -22,6 +22,8 @@ export interface DmaPath {
   /** Returns once the DMA has read the buffer. False if it never did; it is then reset. */
   send(address: number, length: number): boolean;
   /** Leaves both engines idle, holding no buffer. */
+  /** The MAC's receive FIFO has been flushed, so a frame that spans buffers will never end. */
+  flushed?(): void;
   stop(): void;
 }
 

@@ -65,7 +65,7 @@ export function createLinkMonitor(state: DriverState, port: Port, net: NET, maxF
 
   function follow(status: number): void {
     if (status && (readConfig(port.pmac) & MODE_CONFIG) !== modeConfig(port, status)) {
-      reconfigure(port.pmac, MODE_CONFIG, modeConfig(port, status), carry);
+      reconfigure(port.pmac, MODE_CONFIG, modeConfig(port, status), port);
     }
     if (status && state.options.flowControl) {
       setPause(port, (status & C.ALT_TSE_LINK_FULL_DUPLEX) !== 0 && pauseAgreed(port), maxFrameLength);

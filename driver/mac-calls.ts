@@ -36,7 +36,7 @@ export function createMacCalls(state: DriverState, refresh: (port: Port) => bool
   function change(pmac: Mac, clear: number, set: number): number {
     const mac = toMac(pmac);
     const port = state.ports.filter((each) => each.pmac.base === state.hal.alt_remap_cached(mac.base))[0];
-    return reconfigure(mac, clear, set, port?.beforeReset);
+    return reconfigure(mac, clear, set, port);
   }
 
   /** These calls read the PHYs' link latches, so the interfaces have to look for themselves afterwards. */

@@ -8,6 +8,14 @@ export const SPEED_BITS = R.ALTERA_TSEMAC_CMD_ETH_SPEED_MSK | R.ALTERA_TSEMAC_CM
 const CONFIG = R.ALTERA_TSEMAC_CMD_CONFIG_REG;
 const SW_RESET = R.ALTERA_TSEMAC_CMD_SW_RESET_MSK;
 
+/** Set while an interface is open. Both run with interrupts off. */
+export interface ResetHooks {
+  /** Saves the counters that a reset of the MAC clears. */
+  beforeReset?(): void;
+  /** Runs while the receiver is still off. */
+  afterReset?(): void;
+}
+
 export function createMac(hal: Hal, base: number): np_tse_mac {
   const space = (first: number): MdioSpace => ({
     read: (register) => hal.IORD(base, first + register) & 0xffff,
@@ -35,11 +43,12 @@ export function resetMac({ hal, base }: np_tse_mac, config: number): boolean {
 }
 
 /** Changes command_config across a software reset, as UG-01008 4.1.11 advises for speed and duplex. */
-export function reconfigure(pmac: np_tse_mac, clear: number, set: number, beforeReset?: () => void): number {
+export function reconfigure(pmac: np_tse_mac, clear: number, set: number, hooks?: ResetHooks): number {
   const context = pmac.hal.alt_irq_disable_all();
   const before = readConfig(pmac) & ~SW_RESET;
-  beforeReset?.();
+  hooks?.beforeReset?.();
   const done = resetMac(pmac, before);
+  hooks?.afterReset?.();
   pmac.hal.IOWR(pmac.base, CONFIG, (before & ~clear) | set);
   pmac.hal.alt_irq_enable_all(context);
   return done ? C.SUCCESS : C.ENP_HARDWARE;

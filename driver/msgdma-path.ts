@@ -81,6 +81,7 @@ export function createMsgdmaPath(
   const rxRingBytes = ringBytes(rx, slots + 1 + ((slots + 1) % 2)); // An even count keeps the send ring aligned.
   let txRing = 0;
   let sending: Queue;
+  let abandonFrame: () => void;
 
   function openQueue(dev: alt_msgdma_dev, ring: number, entries: number): Queue {
     resetMsgdma(hal, dev);
@@ -92,19 +93,29 @@ export function createMsgdmaPath(
     const post = (slot: number): void =>
       queue.post({ write_address: receiver.bufferFor(slot), transfer_length: length, control: RECEIVE_CONTROL });
     let slot = 0;
-    function receive(): void {
+    let more = false;
+    function collect(): void {
       // One round at most, so that frames are handed on even while more keep coming.
       for (let count = 0; count < slots; count++) {
         const result = queue.take();
         if (!result) break;
         const error = (result.status & R.ALTERA_MSGDMA_RESPONSE_ERROR_MASK) !== 0;
-        const more = (result.status & R.ALTERA_MSGDMA_RESPONSE_EARLY_TERMINATION_MASK) !== 0;
+        more = (result.status & R.ALTERA_MSGDMA_RESPONSE_EARLY_TERMINATION_MASK) !== 0;
         receiver.completed(slot, result.bytes, error, more);
         post(slot);
         slot = (slot + 1) % slots;
       }
+    }
+    function receive(): void {
+      collect();
       receiver.drained();
     }
+    // The interrupt for what this collects is still to come, and hands the whole frames on.
+    abandonFrame = () => {
+      collect();
+      if (more) receiver.completed(slot, 0, true, false);
+      more = false;
+    };
     msgdma.alt_msgdma_register_callback(rx, receive, 0);
     for (let first = 0; first < slots; first++) post(first);
   }
@@ -137,6 +148,7 @@ export function createMsgdmaPath(
       }
       return true;
     },
+    flushed: () => abandonFrame(),
     stop() {
       msgdma.alt_msgdma_register_callback(rx, null, 0);
       resetMsgdma(hal, rx);

@@ -3,7 +3,7 @@ import type { Hal } from '../hal/hal.js';
 import { HALF_DUPLEX_MODES, MODES_AT } from './clause22.js';
 import * as C from './constants.js';
 import type { Log } from './log.js';
-import { createMac } from './mac.js';
+import { createMac, type ResetHooks } from './mac.js';
 import { DEFAULT_PROFILES } from './profiles.js';
 import * as R from './registers.js';
 import type { alt_tse_phy_profile, alt_tse_system_info, np_tse_mac, TseDriverOptions } from './types.js';
@@ -16,7 +16,7 @@ export interface Phy {
   configuredWith?: alt_tse_phy_profile | null;
 }
 
-export interface Port {
+export interface Port extends ResetHooks {
   index: number;
   row: alt_tse_system_info;
   pmac: np_tse_mac;
@@ -26,8 +26,6 @@ export interface Port {
   phy?: Phy;
   /** The highest speed to offer. */
   speedCap: number;
-  /** Set while an interface is open, to save the counters that a reset of the MAC clears. */
-  beforeReset?(): void;
 }
 
 export interface Group {
