@@ -20,7 +20,7 @@ export interface Ending {
 }
 
 /** A run with no traffic and no `--for`. */
-export const DEFAULT_DURATION = 10 * SECOND;
+const DEFAULT_DURATION = 10 * SECOND;
 const BUSY_TICK = 10 * MILLISECOND;
 const IDLE_TICK = 100 * MILLISECOND;
 

@@ -5,7 +5,7 @@ import { CMD } from '../soc-sim/mac/registers.js';
 import type { PingResult } from '../soc-sim/network/host.js';
 import type { Replay } from '../soc-sim/recorders/replay.js';
 
-export const PINGS = 4;
+const PINGS = 4;
 /** How long firmware has to get ready, and then to answer ARP. A compiled stack may first wait minutes for DHCP. */
 export const PATIENCE = { script: 20 * SECOND, compiled: 200 * SECOND };
 /** Left before the traffic for set-up to finish, and after it for the last frames to be answered. */

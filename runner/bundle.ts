@@ -20,7 +20,7 @@ const FIRMWARE_SIDE = ['hal', 'sgdma', 'driver'];
 const SOURCE_LIMIT_MIB = 16;
 const SOURCE_FILE = /\.[cm]?[jt]s$/i;
 
-export function describeMessage({ text, location }: esbuild.Message): string {
+function describeMessage({ text, location }: esbuild.Message): string {
   return location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text;
 }
 

@@ -17,7 +17,7 @@ export interface UserModule {
 }
 
 /** What firmware threw, with its stack in the user's own lines. The simulator's own exceptions pass through. */
-export function translate(error: unknown, lines: SourceLines): unknown {
+function translate(error: unknown, lines: SourceLines): unknown {
   if (error instanceof TimeUp || error instanceof InputError || error instanceof FirmwareError) return error;
   const stack = error instanceof Error ? (error.stack ?? '') : '';
   return lines.failure(String(error), stack);
@@ -47,6 +47,20 @@ export async function importModule(file: string): Promise<UserModule> {
   return { exports: module.exports, lines, script };
 }
 
+const TIMED_CALLS = [
+  'read',
+  'write',
+  'readBlock',
+  'writeBlock',
+  'poll',
+  'sleep',
+  'time',
+  'enableInterrupts',
+  'setInterruptMask',
+  'flushCache',
+  'print',
+] as const;
+
 /** A Platform that tells the watchdog whose turn it is. After a call that throws, it stays the firmware's. */
 function watched(platform: Platform, watchdog: Watchdog | undefined, guard: (firmware: () => void) => void): Platform {
   let over = false;
@@ -64,34 +78,8 @@ function watched(platform: Platform, watchdog: Watchdog | undefined, guard: (fir
         watchdog?.firmwareRuns();
       }
     };
-  const {
-    read,
-    write,
-    readBlock,
-    writeBlock,
-    poll,
-    sleep,
-    time,
-    enableInterrupts,
-    setInterruptMask,
-    flushCache,
-    print,
-  } = platform;
-  const timed = {
-    read,
-    write,
-    readBlock,
-    writeBlock,
-    poll,
-    sleep,
-    time,
-    enableInterrupts,
-    setInterruptMask,
-    flushCache,
-    print,
-  };
   return Object.assign(Object.create(null), {
-    ...Object.fromEntries(Object.entries(timed).map(([name, call]) => [name, wrap(call as () => unknown)])),
+    ...Object.fromEntries(TIMED_CALLS.map((name) => [name, wrap(platform[name] as () => unknown)])),
     onInterrupt: (handler: (irq: number) => void) => platform.onInterrupt((irq) => guard(() => handler(irq))),
     setTimer: (microseconds: number) => platform.setTimer(microseconds),
     system: () => platform.system(),

@@ -4,7 +4,7 @@ import type { Context } from '../core/context.js';
 import type { SystemBus } from '../core/system-bus.js';
 import { lowestBit, watchForStorm } from './storm.js';
 
-const TIMER_IRQ = 32;
+export const TIMER_IRQ = 32;
 const ACCESS_CYCLES = 4;
 const INTERRUPT_ENTRY_CYCLES = 20;
 const PRINT_CYCLES = 100;

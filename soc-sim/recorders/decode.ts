@@ -1,17 +1,18 @@
 // An event in words, for the trace and the report.
+
 import type { Soc } from '../board/soc.js';
 import type { EventMap, EventType } from '../core/events.js';
 import { readUint16 } from '../core/frame.js';
 import { describeFields } from '../core/registers.js';
 import { formatAddress, hex } from '../core/text.js';
+import { TIMER_IRQ } from '../cpu/script-cpu.js';
 import { CLAUSE_22 } from '../phy/clause22.js';
 
 type Decoders = { [Type in EventType]: (event: EventMap[Type], soc: Soc) => string };
 
-const TIMER_IRQ = 32;
 const spaced = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
 
-export const DECODERS: Decoders = {
+const DECODERS: Decoders = {
   bus({ write, address, bytes, value, block, source }, { system: { bus } }) {
     const region = bus.find(address);
     const place = region ? bus.describe(address).slice(region.name.length).replace(/^\./, '') : hex(address);
