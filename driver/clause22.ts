@@ -9,23 +9,23 @@ export const ID_HIGH = 2;
 export const ID_LOW = 3;
 export const ADVERTISEMENT = 4;
 export const PARTNER = 5;
-export const GIGABIT_CONTROL = 9;
-export const GIGABIT_STATUS = 10;
+const GIGABIT_CONTROL = 9;
+const GIGABIT_STATUS = 10;
 export const EXTENDED_STATUS = 15;
 
-export const CONTROL_RESET = 0x8000;
+const CONTROL_RESET = 0x8000;
 export const CONTROL_LOOPBACK = 0x4000;
-export const CONTROL_SPEED_100 = 0x2000;
+const CONTROL_SPEED_100 = 0x2000;
 export const CONTROL_AN_ENABLE = 0x1000;
 export const CONTROL_POWER_DOWN = 0x0800;
 export const CONTROL_ISOLATE = 0x0400;
-export const CONTROL_AN_RESTART = 0x0200;
+const CONTROL_AN_RESTART = 0x0200;
 export const CONTROL_FULL_DUPLEX = 0x0100;
 export const CONTROL_SPEED_1000 = 0x0040;
 
-export const STATUS_EXTENDED = 0x0100;
+const STATUS_EXTENDED = 0x0100;
 export const STATUS_AN_COMPLETE = 0x0020;
-export const STATUS_AN_ABLE = 0x0008;
+const STATUS_AN_ABLE = 0x0008;
 export const STATUS_LINK = 0x0004;
 
 export const ADVERTISE_PAUSE = 0x0400;
@@ -80,7 +80,7 @@ export function advertised(mdio: MdioSpace): number {
   return (mdio.read(ADVERTISEMENT) & BASE_MODES) | (gigabit << 16);
 }
 
-export function bestSpeed(modes: number): number {
+function bestSpeed(modes: number): number {
   let speed = C.TSE_PHY_SPEED_1000;
   while (speed > C.TSE_PHY_SPEED_NO_COMMON && !(modes & MODES_AT[speed])) speed--;
   return speed;

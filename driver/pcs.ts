@@ -15,7 +15,7 @@ const COPPER_LINK = 0x8000;
 const COPPER_FULL_DUPLEX = 0x1000;
 const COPPER_SPEED_SHIFT = 10;
 export const BASE_X_PAUSE = 0x80;
-export const PCS_UP = mii.STATUS_LINK | mii.STATUS_AN_COMPLETE;
+const PCS_UP = mii.STATUS_LINK | mii.STATUS_AN_COMPLETE;
 
 /** UG-01008 5.3.2 and 5.3.3. */
 export function setUpPcs({ log }: DriverState, { row, pmac, label }: Port): void {

@@ -53,7 +53,7 @@ function groupSize(row: alt_tse_system_info): number {
   return row.tse_mdio_shared ? row.tse_number_of_mac_mdio_shared : 1;
 }
 
-export function allPorts({ hal, rows, ports }: DriverState): Port[] {
+function allPorts({ hal, rows, ports }: DriverState): Port[] {
   for (let index = ports.length; index < rows.length; index++) {
     const last: Group | undefined = ports[index - 1]?.group;
     const hasRoom = last && last.ports.length < groupSize(last.ports[0].row);

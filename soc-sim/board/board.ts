@@ -92,7 +92,7 @@ function choosePhys(description: BoardSpec, choices: readonly PhyChoice[]): [Boa
   return [chosen.length ? completeBoard(description) : description, models];
 }
 
-export function resolveBoard(board: BoardOptions['board'] = 'default'): BoardSpec {
+function resolveBoard(board: BoardOptions['board'] = 'default'): BoardSpec {
   if (typeof board !== 'string') return completeBoard(board);
   return completeBoard({ ...describeBoard(choose('board', board, PRESETS)), name: board.toLowerCase() });
 }

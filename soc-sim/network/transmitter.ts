@@ -16,7 +16,7 @@ export interface Sender {
 }
 
 export const STANDARD_GAP = 12;
-export const SLOT_BYTES = 64;
+const SLOT_BYTES = 64;
 const JAM = [0x64, 0x85, 0x32, 0xa6];
 const MOST_RETRIES = 16;
 const BACKOFF_LIMIT = 10;
