@@ -48,15 +48,17 @@ test("Linux's ping gets 1,000 of 1,000 replies, a UDP client gets its echo, and 
   const stop = await net.start('--tap', '--pcap', file('out.pcapng'), '--trace', file('out.jsonl'));
   expect(net.devices()).toContain('tse0');
   for (const size of ['0', '56', '777', '1472']) {
-    const said = net.run(['ping', '-n', '-c', '250', '-i', '0.004', '-M', 'do', '-s', size, '192.0.2.2']);
-    expect(said).toContain('250 packets transmitted, 250 received');
+    // Without -w, ping gives its last reply only twice the longest round trip. With it, ping sends on while it waits.
+    const said = net.run(['ping', '-n', '-c', '250', '-w', '60', '-i', '0.004', '-M', 'do', '-s', size, '192.0.2.2']);
+    const answered = [...said.matchAll(/bytes from .* icmp_seq=(\d+)/g)].map(([, sequence]) => Number(sequence));
+    expect(answered.slice(0, 250)).toEqual(Array.from({ length: 250 }, (_, at) => at + 1));
     expect(said).not.toMatch(/wrong data|DUP|BAD CHECKSUM|truncated/);
   }
   expect(net.run(['socat', '-t', '2', '-', 'UDP4:192.0.2.2:7'], { input: 'hello, board' })).toBe('hello, board');
   expect(await stop('SIGINT')).toBe(130);
   expect(net.devices()).not.toContain('tse0');
   await vi.waitFor(() => expect(net.processes()).toEqual([]), PATIENCE);
-  const replies = outside('tshark', ['-n', '-r', file('out.pcapng'), '-Y', 'icmp.type == 0']);
+  const replies = outside('tshark', ['-n', '-r', file('out.pcapng'), '-Y', 'icmp.type == 0 && icmp.seq <= 250']);
   expect(replies.trim().split('\n')).toHaveLength(1000);
   expect(readFileSync(file('out.jsonl'), 'utf8').slice(-2)).toBe('}\n');
 });
