@@ -41,7 +41,12 @@ export function loadElf(file: string): Program {
     compiled: true,
     board() {
       const system = elf.section('.sopcinfo')?.contents();
-      return system && importBoard(system, { name: `${file}(.sopcinfo)` });
+      // On a board that it was not built for, a program can run and look well.
+      if (!system)
+        throw new InputError(
+          `${file} has no .sopcinfo section to say what board it is for. Give --board, with its .sopcinfo or system.h.`,
+        );
+      return importBoard(system, { name: `${file}(.sopcinfo)` });
     },
     download: (board) => download(elf, file, board),
     start(board) {

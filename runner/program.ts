@@ -5,8 +5,8 @@ import type { BoardDescription } from '../soc-sim/board/schema.js';
 export interface Program {
   /** The files that it was made from. */
   readonly inputs: readonly string[];
-  /** The board that it was built for, where it knows. */
-  board?(): BoardDescription | undefined;
+  /** The board that a compiled program was built for. It throws if the program does not say. */
+  board?(): BoardDescription;
   /** It is a compiled program, which takes a long time to boot. */
   readonly compiled?: boolean;
   /** Puts it in memory, or says why this board cannot run it. */

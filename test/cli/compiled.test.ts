@@ -35,6 +35,13 @@ describe('tse-sim run app.elf', () => {
     });
   });
 
+  it('asks for the board of a program that does not carry one', async () => {
+    const file = elf(HELLO, { sections: {} });
+    expect(cli('run', file)).toMatchObject({ status: 2, stderr: expect.stringContaining('Give --board') });
+    await expect(boot({ firmware: file })).rejects.toThrow('no .sopcinfo section');
+    expect(cliJson('run', file, '--board', 'default').console).toEqual(['hi']);
+  });
+
   it('preloads memory from a file', () => {
     const file = elf(`${PRINT}; main: movia r4, ${DATA}; call puts; .end: br .end`);
     expect(cliJson('run', file, '--load', `0x4100000=${scratch()('data.bin', 'loaded\n')}`).console).toEqual([

@@ -1,7 +1,10 @@
+import { describeBoard } from '../../soc-sim/board/presets.js';
 import { assemble } from './assembler.js';
 
 /** The default board's exception address. A program's handler goes first, and it starts at `main`. */
 export const BASE = 0x0400_0020;
+
+const ON_DEFAULT_BOARD = { '.sopcinfo': JSON.stringify(describeBoard()) };
 
 const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
 const halves = (...values) => Buffer.from(Uint16Array.from(values).buffer);
@@ -10,7 +13,7 @@ const strings = (names) => Buffer.from(`\0${names.join('\0')}\0`);
 /** A linked program with one segment and a symbol table. `sections` adds others, by name. */
 export function buildElf(
   source,
-  { base = BASE, runsAt = base, machine = 113, flags = 0, type = 2, sections = {} } = {},
+  { base = BASE, runsAt = base, machine = 113, flags = 0, type = 2, sections = ON_DEFAULT_BOARD } = {},
 ) {
   const { bytes, labels } = assemble(source, base);
   const functions = Object.keys(labels).filter((label) => !label.startsWith('.'));

@@ -112,7 +112,7 @@ describe('a chain', () => {
     expect(codes(board)).toEqual(['dma-rewritten']);
   });
 
-  test('follows a null pointer as any other', () => {
+  test('reports a null next pointer as unreachable', () => {
     const { board, put, start } = sgdma();
     put(0, { to: A, next: 0 });
     start(RX);
